@@ -1,0 +1,30 @@
+"""Box arithmetic. A box is x0, y0, x1, y1 along an array's last axis, with x1 and y1 exclusive."""
+
+import numpy as np
+
+
+def area(boxes: np.ndarray) -> np.ndarray:
+    return np.maximum(boxes[..., 2:] - boxes[..., :2], 0).prod(axis=-1)
+
+
+def centre(boxes: np.ndarray) -> np.ndarray:
+    return (boxes[..., :2] + boxes[..., 2:]) / 2
+
+
+def iou(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Intersection over union, broadcast over the leading axes. An empty or NaN box overlaps nothing."""
+    low = np.maximum(first[..., :2], second[..., :2])
+    high = np.minimum(first[..., 2:], second[..., 2:])
+    shared = np.maximum(high - low, 0).prod(axis=-1)
+    return np.nan_to_num(shared / np.maximum(area(first) + area(second) - shared, 1e-12))
+
+
+def suppress_overlaps(boxes: np.ndarray, scores: np.ndarray, max_iou: float, limit: int) -> np.ndarray:
+    """Non-maximum suppression: the indices, best first, of up to `limit` boxes that overlap little."""
+    waiting = np.argsort(-scores, kind="stable")
+    kept: list[int] = []
+    while len(waiting) and len(kept) < limit:
+        best, waiting = waiting[0], waiting[1:]
+        kept.append(best)
+        waiting = waiting[iou(boxes[best], boxes[waiting]) <= max_iou]
+    return np.array(kept, dtype=np.intp)

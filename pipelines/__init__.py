@@ -1,0 +1,1 @@
+"""What a person runs: the command line, data set loaders, benchmarks and paper reproductions."""
