@@ -1,0 +1,1 @@
+"""What pictures and boxes look like, as vectors."""

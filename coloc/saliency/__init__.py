@@ -1,0 +1,1 @@
+"""Maps of where the object may be."""
