@@ -1,0 +1,1 @@
+"""Optical flow, and the boxes that it carries between keyframes."""
