@@ -1,0 +1,80 @@
+"""The array type, inner products, and the checks that every caller's argument goes through."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse.linalg import LinearOperator, eigsh
+
+Array = NDArray[Any]
+Matrix = Any  # a dense array, a scipy sparse array or a LinearOperator
+
+
+def inner(a: Array, b: Array) -> float:
+    return float(np.vdot(a, b))
+
+
+def squared_norm(a: Array) -> float:
+    return inner(a, a)
+
+
+def as_floats(values: ArrayLike, name: str) -> Array:
+    """`values` as float64, copied only if it has another type."""
+    if np.iscomplexobj(values):
+        raise ValueError(f"{name} is complex; it must be real")
+    return np.asarray(values, dtype=np.float64)
+
+
+def as_finite(values: ArrayLike, name: str) -> Array:
+    array = as_floats(values, name)
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} holds NaN or infinity, which would spread to the gradient")
+    return array
+
+
+def as_vector(values: ArrayLike, name: str, length: int) -> Array:
+    """A finite float64 vector. A single row or column, as MATLAB files hold them, will do."""
+    vector = as_finite(values, name)
+    if vector.size != length or np.squeeze(vector).ndim > 1:
+        raise ValueError(f"{name} has shape {vector.shape}; it must have shape ({length},)")
+    return np.ascontiguousarray(vector.ravel())
+
+
+def as_matrix(matrix: Matrix, name: str) -> Matrix:
+    """A float64 matrix of the kind given: dense stays dense, sparse stays sparse."""
+    if isinstance(matrix, LinearOperator):
+        return matrix
+    if not sp.issparse(matrix):
+        matrix = as_floats(matrix, name)
+    if matrix.ndim != 2 or 0 in matrix.shape:
+        raise ValueError(f"{name} has shape {matrix.shape}; it must be a matrix with rows and columns")
+    if sp.issparse(matrix):
+        matrix = sp.csr_array(matrix)
+        return sp.csr_array((as_floats(matrix.data, name), matrix.indices, matrix.indptr), matrix.shape)
+    return matrix
+
+
+def as_indices(values: ArrayLike, name: str) -> Array:
+    """A new int64 array. Floats are taken only if they are whole."""
+    array = np.asarray(values)
+    if array.dtype.kind not in "iu" and (array.dtype.kind != "f" or (array != np.round(array)).any()):
+        raise ValueError(f"{name} must hold whole numbers")
+    return array.astype(np.int64)
+
+
+def as_positive(number: float, name: str) -> float:
+    if not 0 < number < np.inf:
+        raise ValueError(f"{name} must be positive and finite, not {number!r}")
+    return float(number)
+
+
+def spectral_radius(symmetric: Matrix) -> float:
+    """The largest eigenvalue in magnitude."""
+    size = symmetric.shape[0]
+    if size <= 64:
+        return float(np.abs(np.linalg.eigvalsh(symmetric @ np.eye(size))).max())
+    start = symmetric @ np.random.default_rng(0).standard_normal(size)
+    if not start.any():
+        return 0.0
+    return float(abs(eigsh(symmetric, k=1, v0=start, tol=1e-8, return_eigenvectors=False)[0]))

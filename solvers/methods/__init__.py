@@ -1,0 +1,15 @@
+"""The methods. Each is a generator `method(problem, x, **options)` that yields a State for the start
+and for every iteration, without end: the driver decides when to stop.
+
+To add one, write the generator, declare what it `needs`, and give it a line here.
+"""
+
+HOMES = {
+    "fw": "frank_wolfe:frank_wolfe",
+    "away": "frank_wolfe:away_steps",
+    "pairwise": "frank_wolfe:pairwise",
+    "bpcg": "frank_wolfe:blended_pairwise",
+}
+ALIASES = {"afw": "away", "pfw": "pairwise"}
+
+METHODS = ("auto", *HOMES, *ALIASES)

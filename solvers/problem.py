@@ -1,0 +1,88 @@
+"""An objective and a region as the methods see them: every call checked and counted."""
+
+import math
+import time
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from solvers.arrays import Array, inner
+from solvers.objectives.base import Objective
+from solvers.result import State
+
+
+class Problem:
+    """`tol` and `deadline` are the driver's; a method reads them only to size or leave an inner loop."""
+
+    def __init__(
+        self, objective: Objective, region: Any, shape: tuple[int, ...], tol: float, deadline: float
+    ) -> None:
+        self.objective = objective
+        self.region = region
+        self.shape = shape
+        self.tol = tol
+        self.deadline = deadline
+        self.gradient_calls = 0
+        self.oracle_calls = 0
+
+    def probe(self, x: Array) -> State:
+        """Everything of first order at x, with the Wolfe gap max <gradient, x - v> over the region."""
+        value, gradient = self.evaluate(x)
+        return self.certify(x, value, gradient)
+
+    def certify(self, x: Array, value: float, gradient: Array) -> State:
+        """`probe`, for a method that has the value and the gradient already."""
+        vertex, error = self.lmo_with_error(gradient)
+        return State(x, value, gradient, vertex, max(inner(gradient, x - vertex) + error, 0.0))
+
+    def evaluate(self, x: Array) -> tuple[float, Array]:
+        value, gradient = self.objective.evaluate(x)
+        self._record(gradient)
+        if not math.isfinite(value):
+            raise ValueError(f"the objective's value is {value} at a point of the region; it must be finite")
+        return value, gradient
+
+    def value(self, x: Array) -> float:
+        return self.objective.value(x)
+
+    def gradient(self, x: Array) -> Array:
+        gradient = self.objective.gradient(x)
+        self._record(gradient)
+        return gradient
+
+    def lmo(self, direction: Array) -> Array:
+        return self.lmo_with_error(direction)[0]
+
+    def lmo_with_error(self, direction: Array) -> tuple[Array, float]:
+        """The oracle's answer, and how far its inner product with `direction` may be from the least."""
+        self.oracle_calls += 1
+        return self.region.lmo_with_error(direction)
+
+    @cached_property
+    def lipschitz(self) -> float:
+        """Kept above 0, which a linear objective has, so that methods may divide by it."""
+        assert self.objective.lipschitz is not None, "the method must declare that it needs it"
+        return self.objective.lipschitz or 1e-12
+
+    @cached_property
+    def diameter(self) -> float:
+        """The region's own figure, or else the distance between two opposite vertices."""
+        diameter = self.region.diameter(self.shape)
+        if diameter is None:
+            direction = np.random.default_rng(0).standard_normal(self.shape)
+            diameter = float(np.linalg.norm(self.lmo(direction) - self.lmo(-direction)))
+        return diameter
+
+    def out_of_time(self) -> bool:
+        return time.perf_counter() >= self.deadline
+
+    def _record(self, gradient: Array) -> None:
+        self.gradient_calls += 1
+        if gradient.shape != self.shape:
+            raise ValueError(f"the gradient has shape {gradient.shape}; it must have x's shape, {self.shape}")
+        if not np.isfinite(gradient).all():
+            raise ValueError(
+                f"the gradient holds NaN or infinity (call {self.gradient_calls}): check the data, "
+                "and that the objective is smooth on the whole region"
+            )

@@ -1,0 +1,93 @@
+"""What a region offers the methods, and the adapter for a user's own oracle."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.arrays import Array, as_finite, as_floats
+
+SLACK = 1e-6  # how far outside a start may lie, relative to the region's size: float32 rounds this much
+
+
+class Region(ABC):
+    """A compact convex set. Only `lmo` is required. A region with a Euclidean projection adds `project(x)`."""
+
+    shape: tuple[int, ...] | None = None  # of its points, where the region fixes it
+    is_polytope = False
+
+    @abstractmethod
+    def lmo(self, direction: ArrayLike) -> Array:
+        """A point of the region with the least inner product with `direction`."""
+
+    def lmo_with_error(self, direction: Array) -> tuple[Array, float]:
+        """The oracle's answer, and a bound on how far its inner product is above the least."""
+        return self.lmo(direction), 0.0
+
+    def contains(self, x: Array) -> bool:
+        """False only if x is known to lie outside."""
+        return True
+
+    def diameter(self, shape: tuple[int, ...]) -> float | None:
+        """An upper bound on the Euclidean distance between two points, if one is known."""
+        return None
+
+    def start(self, shape: tuple[int, ...]) -> Array:
+        """Where a run without x0 begins."""
+        return self.lmo(np.ones(shape))
+
+    def check_shape(self, shape: tuple[int, ...]) -> None:
+        """Raise if the region has no points of this shape."""
+        if self.shape not in (None, shape):
+            raise ValueError(f"this {self.name} holds points of shape {self.shape}, not {shape}")
+
+    @property
+    def name(self) -> str:
+        return type(self).__name__
+
+    def _checked(self, array: ArrayLike) -> Array:
+        array = as_floats(array, "a point or direction")
+        self.check_shape(array.shape)
+        return array
+
+
+class UserRegion(Region):
+    """Any object with `lmo`. Its `project(x)`, `contains(x)` and number `diameter` are used if it has them."""
+
+    def __init__(self, oracle: Any) -> None:
+        self._oracle = oracle
+        if hasattr(oracle, "project"):
+            self.project = lambda x: self._call("project", x)
+
+    def lmo(self, direction: ArrayLike) -> Array:
+        return self._call("lmo", np.asarray(direction))
+
+    def contains(self, x: Array) -> bool:
+        return bool(self._oracle.contains(x.copy())) if hasattr(self._oracle, "contains") else True
+
+    def diameter(self, shape: tuple[int, ...]) -> float | None:
+        diameter = getattr(self._oracle, "diameter", None)
+        return None if diameter is None or callable(diameter) else float(diameter)
+
+    @property
+    def name(self) -> str:
+        return type(self._oracle).__name__
+
+    def _call(self, function: str, argument: Array) -> Array:
+        answer = np.array(getattr(self._oracle, function)(argument.copy()))
+        if answer.shape != argument.shape:
+            raise ValueError(
+                f"{self.name}.{function} returned shape {answer.shape}; it must return x's, {argument.shape}"
+            )
+        if not np.isfinite(answer).all() and not argument.any() and function == "lmo":
+            return self.lmo(np.ones_like(argument))  # it divided by the norm; for 0 any point is right
+        return as_finite(answer, f"the answer of {self.name}.{function}")
+
+
+def as_region(region: Any) -> Region:
+    if isinstance(region, Region):
+        return region
+    if not callable(getattr(region, "lmo", None)):
+        raise TypeError("region must come from solvers.regions, or have a method lmo(direction)")
+    return UserRegion(region)
