@@ -1,0 +1,151 @@
+"""From the user's inputs to a list of sources."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple, cast, get_args
+
+from coloc.errors import InputError
+from coloc.media.identify import MediaFile, identify
+from coloc.media.naming import natural_key, printable, unique_names
+from coloc.media.sequences import why_not_frames
+from coloc.media.source import Kind, Skipped, Source, UnreadableMedia
+from coloc.media.walking import Listing, files_in, walk
+
+AnyPath = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Discovery:
+    sources: list[Source]
+    skipped: list[Skipped]
+    notes: list[str]
+    """Sentences for the user: how each folder of pictures was taken, and why."""
+
+
+class _Find(NamedTuple):
+    """A source, or a file to be skipped, that has no name yet."""
+
+    root: Path
+    path: Path
+    kind: Kind | None = None
+    files: tuple[Path, ...] = ()
+    problem: str = ""
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """The path from its input down, or the input's own name."""
+        return self.path.parts[len(self.root.parts) :] or (self.path.name,)
+
+
+def discover(
+    inputs: AnyPath | Iterable[AnyPath], as_: str = "auto", exclude: AnyPath | None = None
+) -> Discovery:
+    """Find the photos, videos and frame folders among `inputs`, in their order and then by natural name.
+
+    `as_` is "auto", "photos" or "frames". `exclude` is the folder that the run writes to: what coloc made
+    there, or in any other folder, is left out, and the user's own pictures there are not.
+    """
+    if as_ not in ("auto", "photos", "frames"):
+        raise InputError(f"--as must be auto, photos or frames, not {as_!r}")
+    given = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
+    roots = list(dict.fromkeys(_existing_path(path) for path in given))
+    notes: list[str] = []
+
+    finds = [find for root in roots if not root.is_dir() for find in _named_file(root)]
+    folders = [root for root in roots if root.is_dir()]
+    for listing in walk(folders, None if exclude is None else Path(exclude).resolve()):
+        finds += _folder_contents(listing, as_, notes)
+    place = {root: position for position, root in enumerate(roots)}
+    finds.sort(key=lambda find: (place[find.root], [natural_key(part) for part in find.parts]))
+    finds = _without_repeats(finds, notes)
+
+    names = unique_names([find.path for find in finds], [len(find.parts) for find in finds])
+    named = list(zip(names, finds, strict=True))
+    return Discovery(
+        [Source(name, find.kind, find.path, find.files) for name, find in named if find.kind],
+        [Skipped(name, find.problem) for name, find in named if not find.kind],
+        notes,
+    )
+
+
+def open_source(name: str, kind: str, path: AnyPath) -> Source:
+    """The source that an earlier run recorded with this name, kind and path."""
+    if kind not in get_args(Kind):
+        raise InputError(f"{name}: a source is a photo, a video or frames, not {kind!r}")
+    path = Path(path)
+    files: tuple[Path, ...] = ()
+    if kind == "frames":
+        media, _ = _identify_all(path, files_in(path))
+        files = tuple(file.path for file in media if file.kind == "photo")
+    return Source(name, cast(Kind, kind), path, files)
+
+
+def _existing_path(given: AnyPath) -> Path:
+    path = Path(given).expanduser()
+    try:
+        os.stat(given if given == "" else path)  # noqa: PTH116 (pathlib would take "" for ".")
+    except (OSError, ValueError) as error:
+        problem = "does not exist" if isinstance(error, FileNotFoundError) else "cannot be opened"
+        name = printable(os.fspath(given))
+        raise InputError(
+            f"the input '{name}' {problem}; give the path of a video, photo or folder"
+        ) from error
+    return path.resolve() if ".." in path.parts else path.absolute()
+
+
+def _named_file(path: Path) -> list[_Find]:
+    """A file that the user named is never passed over in silence."""
+    media, broken = _identify_all(path, [path])
+    if media:
+        return [_Find(path, path, media[0].kind)]
+    return broken or [_Find(path, path, problem="it is not a photo or a video")]
+
+
+def _identify_all(root: Path, paths: Sequence[Path]) -> tuple[list[MediaFile], list[_Find]]:
+    media, broken = [], []
+    for path in paths:
+        try:
+            if file := identify(path):
+                media.append(file)
+        except UnreadableMedia as error:
+            broken.append(_Find(root, path, problem=error.reason))
+    return media, broken
+
+
+def _folder_contents(listing: Listing, as_: str, notes: list[str]) -> Iterator[_Find]:
+    root, folder = listing.root, listing.folder
+    if listing.error:
+        yield _Find(root, folder, problem=listing.error)
+    media, broken = _identify_all(root, listing.files)
+    yield from broken
+    yield from (_Find(root, file.path, "video") for file in media if file.kind == "video")
+
+    pictures = [file for file in media if file.kind == "photo"]
+    as_video = _Find(root, folder, "frames", tuple(picture.path for picture in pictures))
+    are_frames = as_ == "frames" and bool(pictures)
+    if as_ == "auto" and len(pictures) > 1:
+        objection = why_not_frames(pictures)
+        are_frames = objection is None
+        choice = "the frames of one video" if are_frames else f"photos, since {objection}"
+        name, other = printable("/".join(as_video.parts)), "photos" if are_frames else "frames"
+        notes.append(f"{name}: {len(pictures)} pictures taken as {choice} (--as {other} overrides this)")
+    yield from [as_video] if are_frames else (_Find(root, picture.path, "photo") for picture in pictures)
+
+
+def _without_repeats(finds: list[_Find], notes: list[str]) -> list[_Find]:
+    """Drop a file that two inputs both reach, and a link to a file that is in the run under its own name."""
+    real_folders = {folder: folder.resolve() for folder in {find.path.parent for find in finds}}
+    entries = [real_folders[find.path.parent] / find.path.name for find in finds]
+    frames = {find.path.resolve() / file.name for find in finds for file in find.files}
+    in_run, seen = frames.union(entries), set(frames)
+    kept = []
+    for find, entry in zip(finds, entries, strict=True):
+        is_alias = find.kind in ("photo", "video") and entry.is_symlink() and entry.resolve() in in_run
+        if entry not in seen and not is_alias:
+            kept.append(find)
+        seen.add(entry)
+    if len(kept) < len(finds):
+        notes.append(f"files that were reached twice are read once ({len(finds) - len(kept)} of them)")
+    return kept

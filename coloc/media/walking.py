@@ -1,0 +1,86 @@
+"""Listing the files under the inputs: each folder once, without hidden files or coloc's own output."""
+
+import os
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from coloc.media.naming import natural_key
+
+_SYSTEM_NAMES = frozenset(
+    {
+        "$recycle.bin",
+        "@eadir",
+        "__macosx",
+        "desktop.ini",
+        "ehthumbs.db",
+        "lost+found",
+        "system volume information",
+        "thumbs.db",
+    }
+)
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The files that lie directly in one folder, in natural order."""
+
+    root: Path
+    """The input that it was found under."""
+    folder: Path
+    files: tuple[Path, ...] = ()
+    error: str | None = None
+
+
+def walk(roots: Sequence[Path], exclude: Path | None) -> Iterator[Listing]:
+    """Links to folders are followed last, so that a folder goes by its real name if it has one here."""
+    waiting = deque((root, root) for root in roots)
+    seen: set[Path] = set()
+    made_by_coloc: set[Path] = set()
+    while waiting:
+        root, folder = waiting.popleft()
+        real = folder.resolve()
+        if real in seen:
+            continue
+        seen.add(real)
+        try:
+            files, folders = _list_folder(folder)
+        except OSError as error:
+            yield Listing(root, folder, error=f"the folder cannot be opened ({error.strerror})")
+            continue
+        made_by_coloc |= _own_output(real, exclude)
+        yield Listing(root, folder, tuple(path for path in files if real / path.name not in made_by_coloc))
+        for child in reversed(folders):
+            target = child.resolve()
+            if target in made_by_coloc:
+                continue
+            if not child.is_symlink():
+                waiting.appendleft((root, child))
+            elif not real.is_relative_to(target) and not root.resolve().is_relative_to(target):
+                waiting.append((root, child))  # a link upwards is a loop, and would bring in the neighbours
+
+
+def _own_output(folder: Path, exclude: Path | None) -> set[Path]:
+    return {folder / "videos", folder / "cache"} if (folder / ".coloc").exists() else set()
+
+
+def _list_folder(folder: Path) -> tuple[list[Path], list[Path]]:
+    files: list[Path] = []
+    folders: list[Path] = []
+    with os.scandir(folder) as entries:
+        for entry in sorted(entries, key=lambda entry: natural_key(entry.name)):
+            if not entry.name.startswith(".") and entry.name.lower() not in _SYSTEM_NAMES:
+                (folders if _is_folder(entry) else files).append(folder / entry.name)
+    return files, folders
+
+
+def _is_folder(entry: os.DirEntry) -> bool:
+    try:
+        return entry.is_dir()
+    except OSError:  # a link to itself
+        return False
+
+
+def files_in(folder: Path) -> tuple[Path, ...]:
+    return next(walk([folder], None)).files
