@@ -1,0 +1,104 @@
+"""Fetch the official weights, check them, and keep the assembled network in the user's cache folder."""
+
+import hashlib
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+from platformdirs import user_cache_path
+
+from coloc.errors import InputError
+from coloc.features.dinov2 import Backbone, gpu_providers
+
+REPOSITORY, FILE = "facebook/dinov2-small", "model.safetensors"
+REVISION = "ed25f3a31f01632728cabb09d1542f84ab7b0056"
+SHA256 = "ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1"
+GRAPH_VERSION = 1
+"""Raise it when `assemble` changes."""
+SMALLEST_INT8_COSINE = 0.95
+
+
+def load_graph(weights: Path | None = None) -> bytes:
+    """The ONNX graph that suits this processor, assembled on first use from `weights` or a download."""
+    official = read_weights(weights) if weights is not None else None
+    # Machines that share a home folder each keep their own choice of graph.
+    stem = f"dinov2-small-{GRAPH_VERSION}-{'+'.join(_int8_instructions()) or 'float'}"
+    folder = user_cache_path("coloc")
+    for path in sorted(folder.glob(f"{stem}-*.onnx")):
+        graph = path.read_bytes()
+        if path.stem.endswith(_digest(graph)):
+            return graph
+
+    graph = _fastest_faithful_graph(official or read_weights(_download()))
+    # Without a cache folder the run still works; the next one assembles the graph again.
+    with suppress(OSError):
+        _write_atomically(folder / f"{stem}-{_digest(graph)}.onnx", graph)
+    return graph
+
+
+def read_weights(path: Path) -> bytes:
+    """The official safetensors file at `path`, or in that folder."""
+    path = path / FILE if path.is_dir() else path
+    cure = f"Give --weights the file {FILE} from https://huggingface.co/{REPOSITORY}, or use --preset paper."
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read the weights {path}: {error.strerror}. {cure}") from error
+    if hashlib.sha256(content).hexdigest() != SHA256:
+        raise InputError(f"{path} is damaged or holds other weights: its SHA-256 is not {SHA256}. {cure}")
+    return content
+
+
+def _download() -> Path:
+    from huggingface_hub import hf_hub_download
+
+    try:
+        return Path(hf_hub_download(REPOSITORY, FILE, revision=REVISION))
+    except Exception as error:  # The hub's client and its HTTP library share no base class.
+        raise InputError(
+            f"The learned preset needs the weights of {REPOSITORY} (88 MB), and they could not be downloaded "
+            f"({type(error).__name__}). Fetch {FILE} from https://huggingface.co/{REPOSITORY} on another "
+            "machine and pass --weights PATH, or use --preset paper, which needs no weights."
+        ) from error
+
+
+def _fastest_faithful_graph(official: bytes) -> bytes:
+    """Int8 where the processor has instructions for it and a test card comes out as in float32."""
+    from safetensors.numpy import load
+
+    from coloc.features.dinov2_graph import assemble
+
+    weights = load(official)
+    exact = assemble(weights, quantised=False).SerializeToString()
+    if not _int8_instructions():
+        return exact
+    quantised = assemble(weights, quantised=True).SerializeToString()
+    cosines = (_test_card_features(exact) * _test_card_features(quantised)).sum(axis=-1)
+    return quantised if cosines.mean() >= SMALLEST_INT8_COSINE else exact
+
+
+def _test_card_features(graph: bytes) -> np.ndarray:
+    card = np.random.default_rng(0).integers(0, 256, (6, 6, 3), np.uint8)
+    features = Backbone(graph)(card, 12, 12).patches
+    return features / np.linalg.norm(features, axis=-1, keepdims=True)
+
+
+def _int8_instructions() -> list[str]:
+    """Those that make int8 the faster choice here. A timed trial would let a busy moment decide for good."""
+    from numpy._core._multiarray_umath import __cpu_features__
+
+    wanted = () if gpu_providers() else ("AVX2", "AVX512VNNI", "ASIMDDP")
+    return [name for name in wanted if __cpu_features__.get(name)]
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:12]
+
+
+def _write_atomically(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        draft = Path(folder) / path.name
+        draft.write_bytes(content)
+        draft.replace(path)
