@@ -1,0 +1,81 @@
+"""Perazzi, Krähenbühl, Pritch and Hornung, "Saliency Filters: contrast based filtering for salient region
+detection". A colour is salient if it is rare nearby (uniqueness) and kept to one place (distribution).
+
+With a few hundred elements the Gaussian sums are taken exactly, and need no permutohedral lattice.
+"""
+
+import cv2
+import numpy as np
+
+ELEMENTS = 200
+SIGMA_POSITION = 0.25
+SIGMA_COLOUR = 8.0
+SIGMA_CENTRE = 0.3
+DISTRIBUTION_WEIGHT = 6.0
+"""The paper's k."""
+MAP_SIDE = 48
+
+
+def saliency_map(lab: np.ndarray) -> np.ndarray:
+    """A (MAP_SIDE, MAP_SIDE) map, 0 to 1, of a float32 CIELab picture."""
+    colours, positions = _abstract(lab)
+    colour_distances = _squared_distances(colours, colours)
+    if colour_distances.max() < 1:  # No difference that an eye could see.
+        return np.zeros((MAP_SIDE, MAP_SIDE), np.float32)
+    near = _gaussian_weights(_squared_distances(positions, positions) / SIGMA_POSITION**2)
+    uniqueness = (near * colour_distances).sum(axis=1)
+    alike = _gaussian_weights(colour_distances / SIGMA_COLOUR**2)
+    # About the picture's centre, not the colour's own: a strip of sky is compact too.
+    distribution = alike @ np.square(positions - 0.5).sum(axis=1)
+    saliency = _stretch(uniqueness) * np.exp(-DISTRIBUTION_WEIGHT * _stretch(distribution))
+    # Without the root, one bright part takes all the saliency from the rest of its object.
+    return _stretch(favour_centre(_assign(np.sqrt(saliency), colours, positions, lab)))
+
+
+def favour_centre(values: np.ndarray) -> np.ndarray:
+    """Fade a map towards its border, where people seldom put their subject."""
+    off_centre = np.square(_pixel_positions(values) - 0.5).sum(axis=1).reshape(values.shape)
+    return values * np.exp(-off_centre / (2 * SIGMA_CENTRE**2))
+
+
+def _abstract(lab: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean colour and position of each SLIC superpixel."""
+    from skimage.segmentation import slic
+
+    labels = slic(
+        lab, ELEMENTS, compactness=0.15, max_num_iter=4, convert2lab=False, enforce_connectivity=False
+    ).ravel()
+    pixels = np.hstack([lab.reshape(-1, 3), _pixel_positions(lab)])
+    sizes = np.bincount(labels)
+    sums = np.column_stack([np.bincount(labels, column) for column in pixels.T])
+    means = (sums[sizes > 0] / sizes[sizes > 0, None]).astype(np.float32)
+    return means[:, :3], means[:, 3:]
+
+
+def _assign(saliency: np.ndarray, colours: np.ndarray, positions: np.ndarray, lab: np.ndarray) -> np.ndarray:
+    """Give each pixel of the map the saliency of the elements close to it in colour and position."""
+    small = cv2.resize(lab, (MAP_SIDE, MAP_SIDE), interpolation=cv2.INTER_AREA)
+    distances = _squared_distances(small.reshape(-1, 3), colours) / 30
+    distances += _squared_distances(_pixel_positions(small), positions) / 0.03**2
+    return (_gaussian_weights(distances) @ saliency).reshape(MAP_SIDE, MAP_SIDE)
+
+
+def _pixel_positions(picture: np.ndarray) -> np.ndarray:
+    shape = picture.shape[:2]
+    return ((np.indices(shape).reshape(2, -1).T + 0.5) / shape).astype(np.float32)
+
+
+def _squared_distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    lengths = np.square(first).sum(axis=1)[:, None] + np.square(second).sum(axis=1)
+    return np.maximum(lengths - 2 * first @ second.T, 0)
+
+
+def _gaussian_weights(squared_distances: np.ndarray) -> np.ndarray:
+    """Rows that sum to 1. The clip keeps float32 out of its slow subnormal range."""
+    excess = squared_distances - squared_distances.min(axis=1, keepdims=True)
+    weights = np.exp(-np.minimum(excess, 80) / 2)
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _stretch(values: np.ndarray) -> np.ndarray:
+    return (values - values.min()) / max(np.ptp(values), 1e-6)
