@@ -1,0 +1,116 @@
+"""The model's variables: a layer for each keyframe, holding its boxes and then its "no box"."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from coloc.boxes import iou
+from coloc.candidates import Candidates, Keyframe
+from coloc.errors import InputError
+from coloc.model.feature_store import FeatureStore
+
+NO_BOX = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Layers:
+    """Parallel arrays over the keyframes, and over the variables, which are numbered through all layers."""
+
+    sizes: np.ndarray
+    """Per keyframe: how many variables it has."""
+    weight: np.ndarray
+    """Per keyframe: how much it counts in every term. The mean is 1."""
+    presence: np.ndarray
+
+    candidate: np.ndarray
+    """Per variable: the index into its keyframe's Candidates, or NO_BOX."""
+    boxes: np.ndarray
+    """Per variable; NaN for "no box"."""
+    prior: np.ndarray
+
+    @cached_property
+    def starts(self) -> np.ndarray:
+        return np.cumsum(self.sizes) - self.sizes
+
+    @cached_property
+    def picture(self) -> np.ndarray:
+        """Per variable: its keyframe."""
+        return np.arange(len(self.sizes)).repeat(self.sizes)
+
+    @cached_property
+    def is_box(self) -> np.ndarray:
+        return self.candidate != NO_BOX
+
+    @cached_property
+    def box_counts(self) -> np.ndarray:
+        """Per keyframe."""
+        return np.bincount(self.picture[self.is_box], minlength=len(self.sizes))
+
+    @cached_property
+    def box_shares(self) -> np.ndarray:
+        """Per box, leaving out "no box": its part in a mean over the run. A picture's boxes split its weight."""
+        picture = self.picture[self.is_box]
+        shares = self.weight[picture] / self.box_counts[picture]
+        return shares / shares.sum()
+
+
+def gather_layers(
+    keyframes: Sequence[Keyframe],
+    candidates: Iterable[Candidates],
+    features: FeatureStore,
+    always: bool,
+    balance: float,
+) -> Layers:
+    """Pass over the candidates once, and append the features of the boxes that stay to `features`."""
+    if not keyframes:
+        raise InputError("There is no keyframe to choose a box for; give at least one photo or video.")
+    indices, boxes, priors, presence = [], [], [], []
+    for keyframe, proposed in zip(keyframes, candidates, strict=True):
+        _check(keyframe, proposed)
+        options = _options(keyframe, proposed, always)
+        is_box = options != NO_BOX
+        indices.append(options)
+        boxes.append(np.where(is_box[:, None], proposed.boxes[options], np.nan))
+        priors.append(np.where(is_box, proposed.prior[options], 1.0))
+        presence.append(proposed.presence)
+        features.append(proposed.features[options[is_box]])
+    shows_a_box = np.array([options[0] != NO_BOX for options in indices])
+    return Layers(
+        sizes=np.array([len(options) for options in indices]),
+        weight=_weights(np.array([keyframe.source for keyframe in keyframes]), shows_a_box, balance),
+        presence=np.array(presence, float),
+        candidate=np.concatenate(indices),
+        boxes=np.concatenate(boxes, dtype=float),
+        prior=np.concatenate(priors, dtype=float),
+    )
+
+
+def _options(keyframe: Keyframe, proposed: Candidates, always: bool) -> np.ndarray:
+    """What may be chosen for a keyframe. A hint is a constraint, and overrules everything else."""
+    if keyframe.hint is not None:
+        if np.isnan(keyframe.hint).any():
+            return np.array([NO_BOX])
+        return np.array([iou(proposed.boxes, keyframe.hint).argmax()])
+    every_box = np.arange(len(proposed.boxes))
+    if always:
+        return every_box
+    return np.array([NO_BOX]) if keyframe.blank else np.append(every_box, NO_BOX)
+
+
+def _weights(source: np.ndarray, shows_a_box: np.ndarray, balance: float) -> np.ndarray:
+    """The keyframes of a source share its say, so that a long clip does not decide alone what is common."""
+    weight = np.maximum(np.bincount(source, shows_a_box), 1.0)[source] ** -balance
+    return weight / weight.mean()
+
+
+def _check(keyframe: Keyframe, proposed: Candidates) -> None:
+    arrays = proposed.boxes, proposed.prior, proposed.features
+    where = f"frame {keyframe.frame} of source {keyframe.source}"
+    if len({len(array) for array in arrays}) > 1 or not len(proposed.boxes):
+        raise ValueError(
+            f"The candidates for {where} need one or more boxes, each with a prior and features."
+        )
+    if not all(np.isfinite(array).all() for array in (*arrays, proposed.presence)):
+        raise ValueError(f"The candidates for {where} hold NaN or infinity.")
