@@ -11,3 +11,13 @@ def data():
     if not folder:
         pytest.skip("COLOC_DATA does not name the folder of data sets (see data/README.md)")
     return Path(folder)
+
+
+@pytest.fixture
+def red(monkeypatch):
+    """The cheap preset of tests/toys.py, which `localize` then uses in place of the real ones."""
+    from tests.toys import RedPreset
+
+    preset = RedPreset()
+    monkeypatch.setattr("coloc.pipeline.make_preset", lambda *_: preset)
+    return preset

@@ -1,0 +1,221 @@
+"""The task that brings one source into the cache, in one pass over its frames.
+
+It does only what the cache lacks, which is how a killed run resumes, a damaged entry is rebuilt and a new
+hint costs one keyframe.
+"""
+
+import threading
+from array import array
+from collections import deque
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator
+from concurrent.futures import Future
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from coloc.extraction.cache import FLOW_CHUNK, SourceCache, Timeline, keyed_folder
+from coloc.extraction.keyframe import Neighbourhood, describe_keyframe
+from coloc.media import (
+    Frame,
+    ShotFrame,
+    Skipped,
+    Source,
+    UnreadableMedia,
+    fingerprint,
+    mark_shots,
+    read_frames,
+)
+from coloc.media.shots import GREY_SIDE
+from coloc.presets.base import Preset
+from coloc.tracking.flow import coarse_flow
+from coloc.workers import Crew
+
+# How far a keyframe looks for a neighbour that is not a repeat of itself.
+_REACH = 3
+_PREPARING = threading.Lock()
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """A source whose keyframes and flow are in the cache."""
+
+    source: Source
+    cache: SourceCache
+    timeline: Timeline
+    keyframes: np.ndarray
+    """(k,) rising frame indices."""
+    contents: np.ndarray
+    """(k, 4): the box inside each keyframe's black bars, in fractions."""
+    blank: np.ndarray
+    """(k,) whether each keyframe shows nothing."""
+
+
+@dataclass(frozen=True)
+class Scanner:
+    """Call it with a source and the frames of it that have hints."""
+
+    preset: Preset
+    cache_folder: Path
+    every: int
+    crew: Crew
+
+    def __call__(self, item: tuple[Source, Collection[int]]) -> Scan | Skipped:
+        source, hinted = item
+        try:
+            folder = keyed_folder(self.cache_folder, fingerprint(source))
+            cache = SourceCache(folder, self.preset.cache_key)
+            timeline = cache.timeline()
+            if timeline is None:
+                timeline = self._scan(source, hinted, cache)
+            else:
+                missing = [at for at in self._keyframes(timeline, hinted) if not cache.has_keyframe(at)]
+                if missing:
+                    self._fill_in(source, missing, timeline, cache)
+        except UnreadableMedia as error:
+            return Skipped(source.name, error.reason)
+        keyframes = self._keyframes(timeline, hinted)
+        contents, blank = zip(*map(cache.content, keyframes), strict=True)
+        return Scan(source, cache, timeline, np.array(keyframes), np.array(contents), np.array(blank))
+
+    def _keyframes(self, timeline: Timeline, hinted: Collection[int]) -> list[int]:
+        frames = {*range(0, len(timeline), self.every), *timeline.shot_ends()}
+        return sorted(frames.union(frame for frame in hinted if 0 <= frame < len(timeline)))
+
+    def _scan(self, source: Source, hinted: Collection[int], cache: SourceCache) -> Timeline:
+        """Read a source whose length and shots are not known yet."""
+
+        def wanted(shot_frame: ShotFrame) -> bool:
+            index = shot_frame.frame.index
+            is_keyframe = shot_frame.first or shot_frame.last or index % self.every == 0 or index in hinted
+            return is_keyframe and not cache.has_keyframe(index)
+
+        jobs, recorder = _Jobs(self.crew), _TimelineRecorder()
+        with closing(self._read(source, recorder.warnings.append)) as frames:
+            if source.kind == "photo":
+                keyframes: Iterable[Neighbourhood] = map(Neighbourhood, recorder.record(frames))
+            else:
+                shots = recorder.record_cuts(mark_shots(recorder.record(frames)))
+                keyframes = _neighbourhoods(_with_flow(shots, cache, jobs), wanted)
+            self._describe(keyframes, cache, jobs)
+        timeline = recorder.timeline()
+        cache.write_timeline(timeline)
+        return timeline
+
+    def _fill_in(self, source: Source, missing: list[int], timeline: Timeline, cache: SourceCache) -> None:
+        """Describe some frames of a known source, reading no further than they need."""
+        with closing(self._read(source, lambda _: None)) as frames:
+            if source.kind == "photo":
+                keyframes: Iterable[Neighbourhood] = map(Neighbourhood, frames)
+            else:
+                wanted = set(missing)
+                nearby = _known_shots(frames, timeline, missing)
+                keyframes = _neighbourhoods(nearby, lambda shot_frame: shot_frame.frame.index in wanted)
+            self._describe(keyframes, cache, _Jobs(self.crew))
+
+    def _read(self, source: Source, warn: Callable[[str], None]) -> Generator[Frame, None, None]:
+        for frame in read_frames(source, warn=warn):
+            self.crew.report_frame()
+            yield frame
+
+    def _describe(self, keyframes: Iterable[Neighbourhood], cache: SourceCache, jobs: "_Jobs") -> None:
+        with _PREPARING:
+            preset = self._prepared_preset
+        for keyframe in keyframes:
+            jobs.start(describe_keyframe, keyframe, preset, cache)
+        jobs.finish()
+
+    @cached_property
+    def _prepared_preset(self) -> Preset:
+        """Not before it is needed: a run that finds everything in the cache loads no network."""
+        self.preset.prepare()
+        return self.preset
+
+
+class _Jobs:
+    """One source's jobs with the crew. A failure is raised at the next start, not at the video's end."""
+
+    def __init__(self, crew: Crew) -> None:
+        self._crew = crew
+        self._running: deque[Future] = deque()
+
+    def start(self, job: Callable[..., None], *arguments: Any) -> None:
+        while self._running and self._running[0].done():
+            self._running.popleft().result()
+        self._running.append(self._crew.submit(job, *arguments))
+
+    def finish(self) -> None:
+        while self._running:
+            self._running.popleft().result()
+
+
+class _TimelineRecorder:
+    def __init__(self) -> None:
+        self.warnings: list[str] = []
+        self._times, self._sizes = array("d"), array("i")
+        self._cuts: list[int] = []
+
+    def record(self, frames: Iterable[Frame]) -> Iterator[Frame]:
+        for frame in frames:
+            self._times.append(np.nan if frame.time is None else frame.time)
+            self._sizes.extend((frame.width, frame.height))
+            yield frame
+
+    def record_cuts(self, shots: Iterable[ShotFrame]) -> Iterator[ShotFrame]:
+        for shot_frame in shots:
+            if shot_frame.first and shot_frame.frame.index:
+                self._cuts.append(shot_frame.frame.index)
+            yield shot_frame
+
+    def timeline(self) -> Timeline:
+        sizes = np.array(self._sizes).reshape(-1, 2)
+        return Timeline(np.array(self._times), sizes, np.array(self._cuts, int), tuple(self.warnings))
+
+
+def _with_flow(shots: Iterable[ShotFrame], cache: SourceCache, jobs: _Jobs) -> Iterator[ShotFrame]:
+    """Passes the frames on, and has the flow of each chunk of them cached on the way."""
+
+    def cache_flow(chunk: int, greys: list[np.ndarray]) -> None:
+        if not cache.has_flow(chunk):
+            cache.write_flow(chunk, coarse_flow(greys))
+
+    chunk, greys = 0, []
+    for shot_frame in shots:
+        greys.append(shot_frame.grey)
+        if len(greys) > FLOW_CHUNK:
+            jobs.start(cache_flow, chunk, greys)
+            chunk, greys = chunk + 1, [shot_frame.grey]
+        yield shot_frame
+    if len(greys) > 1:
+        jobs.start(cache_flow, chunk, greys)
+
+
+def _known_shots(frames: Iterable[Frame], timeline: Timeline, keyframes: list[int]) -> Iterator[ShotFrame]:
+    """What `mark_shots` gave before, but only for the frames within reach of `keyframes`."""
+    nearby = {keyframe + offset for keyframe in keyframes for offset in range(-_REACH, _REACH + 1)}
+    starts = {0, *timeline.cuts.tolist(), len(timeline)}
+    for frame in islice(frames, keyframes[-1] + _REACH + 1):
+        if frame.index in nearby:
+            yield ShotFrame(frame, frame.index in starts, frame.index + 1 in starts, frame.grey(GREY_SIDE))
+
+
+def _neighbourhoods(
+    shots: Iterable[ShotFrame], wanted: Callable[[ShotFrame], bool]
+) -> Iterator[Neighbourhood]:
+    """Each wanted frame, as soon as the frames after it have gone by."""
+    recent: deque[np.ndarray] = deque(maxlen=_REACH)
+    waiting: deque[Neighbourhood] = deque()
+    for shot_frame in shots:
+        if shot_frame.first:
+            recent.clear()
+        for keyframe in waiting:
+            keyframe.after.append(shot_frame.grey)
+        if wanted(shot_frame):
+            waiting.append(Neighbourhood(shot_frame.frame, shot_frame.grey, list(recent)))
+        recent.appendleft(shot_frame.grey)
+        while waiting and (shot_frame.last or len(waiting[0].after) == _REACH):
+            yield waiting.popleft()

@@ -1,0 +1,121 @@
+"""Where a run's tasks are done: on this machine's cores here, or on several machines in `cluster`.
+
+A task handles one source. It may hand its costly steps to a `Crew`, so that a single video fills every core.
+"""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, Protocol, TypeVar
+
+import cv2
+from threadpoolctl import threadpool_limits
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+# Each waiting job holds a decoded frame, so only enough wait to keep the threads fed.
+_SPARE_JOBS = 2
+
+
+class Crew:
+    """One thread for each core, shared by a process's tasks, behind a short queue."""
+
+    def __init__(self, threads: int) -> None:
+        self.on_frame: Callable[[], object] = lambda: None
+        self._pool = ThreadPoolExecutor(threads, thread_name_prefix="coloc-crew")
+        self._places = threading.Semaphore(threads + _SPARE_JOBS)
+        self._dismissed = False
+
+    def submit(self, job: Callable[..., Answer], *arguments: Any) -> Future[Answer]:
+        """Start `job`, after waiting for a place in the queue."""
+        self._places.acquire()
+        try:
+            future = self._pool.submit(job, *arguments)
+        except RuntimeError:
+            self._places.release()
+            raise CancelledError from None
+        future.add_done_callback(lambda _: self._places.release())
+        return future
+
+    def report_frame(self) -> None:
+        """A task calls this for each frame that it reads. It ends the task if the run is over."""
+        if self._dismissed:
+            raise CancelledError
+        self.on_frame()
+
+    def dismiss(self) -> None:
+        self._dismissed = True
+        self._pool.shutdown(cancel_futures=True)
+
+
+class Workers(Protocol):
+    crew: Crew
+    """Goes along with a task, and is the crew of whichever process runs it."""
+
+    def map(self, task: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
+        """The answer of `task` to each item, in order."""
+
+    def check_access(self, inputs: Sequence[Path], folder: Path) -> None:
+        """Make sure that tasks will see `inputs` and can write in `folder`."""
+
+
+class LocalWorkers:
+    """Threads, which suffice because decoding, the network, flow and encoding all release the GIL."""
+
+    def __init__(self, cores: int) -> None:
+        self.crew = Crew(cores)
+        self._cores = cores
+
+    def map(self, task: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
+        # One task more than there are cores has the next photo waiting when a core comes free.
+        pool = ThreadPoolExecutor(self._cores + 1, thread_name_prefix="coloc-task")
+        with single_threaded_libraries():
+            try:
+                yield from pool.map(task, items)
+            finally:
+                pool.shutdown(wait=False, cancel_futures=True)
+
+    def check_access(self, inputs: Sequence[Path], folder: Path) -> None:
+        """Threads see what their process sees."""
+
+
+@contextmanager
+def start_workers(scheduler: str | None = None) -> Iterator[Workers]:
+    """This machine's cores, or the workers of the dask scheduler at that address."""
+    if scheduler is not None:
+        from coloc.cluster import connect
+
+        with connect(scheduler) as cluster:
+            yield cluster
+        return
+    workers = LocalWorkers(usable_cores())
+    try:
+        yield workers
+    finally:
+        workers.crew.dismiss()
+
+
+@contextmanager
+def single_threaded_libraries() -> Iterator[None]:
+    """Keep OpenCV and BLAS from starting threads of their own on top of ours."""
+    before = cv2.getNumThreads()
+    cv2.setNumThreads(1)
+    try:
+        with threadpool_limits(1):
+            yield
+    finally:
+        cv2.setNumThreads(before)
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on, or fewer under a container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with suppress(OSError, ValueError):
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        cores = min(cores, math.ceil(quota / period))
+    return cores
