@@ -1,0 +1,119 @@
+"""From the boxes chosen on keyframes to a box on every frame."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice, pairwise
+
+import numpy as np
+
+from coloc.boxes import area
+from coloc.candidates import Candidates
+from coloc.extraction.footage import Footage
+from coloc.extraction.scan import Scan
+from coloc.progress import progress_bar
+from coloc.result import Track
+from coloc.tracking.carry import carry_backward, carry_between, carry_forward
+
+# The share of its score that a box loses midway between keyframes if their two paths do not meet at all.
+_DOUBT = 0.5
+# A box that the flow has taken further than this out of the picture has left it.
+_LEAST_VISIBLE = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class _Anchors:
+    """One source's chosen boxes, a row for each keyframe: fractions of the whole picture, NaN if absent."""
+
+    scan: Scan
+    boxes: np.ndarray
+    scores: np.ndarray
+    pins: Mapping[int, np.ndarray]
+
+
+def track(
+    footage: Footage, candidates: Sequence[Candidates], choice: Sequence[int] | np.ndarray
+) -> list[Track]:
+    """Each source's track, given the index of each keyframe's chosen candidate, or -1 for none."""
+    anchors = list(_anchors(footage, candidates, choice))
+    clips = [source for source in anchors if source.scan.source.kind != "photo"]
+    tracked = progress_bar("Tracking", footage.workers.map(_track_source, clips), len(clips), "video")
+    by_name = {track.source: track for track in tracked}
+    return [by_name.get(source.scan.source.name) or _track_source(source) for source in anchors]
+
+
+def _anchors(
+    footage: Footage, candidates: Sequence[Candidates], choice: Sequence[int] | np.ndarray
+) -> Iterator[_Anchors]:
+    chosen = zip(candidates, choice, strict=True)
+    for scan in footage.scans:
+        count, pins = len(scan.keyframes), footage.pins.get(scan.source.name, {})
+        boxes, scores = np.full((count, 4), np.nan), np.zeros(count)
+        for at, (offered, index) in enumerate(islice(chosen, count)):
+            frame, content = scan.keyframes[at], scan.contents[at]
+            if frame in pins:
+                boxes[at] = pins[frame] / np.tile(scan.timeline.sizes[frame], 2)
+                scores[at] = not np.isnan(boxes[at, 0])
+            elif index >= 0:
+                boxes[at] = np.tile(content[:2], 2) + offered.boxes[index] * np.tile(
+                    content[2:] - content[:2], 2
+                )
+                scores[at] = offered.confidence[index]
+        yield _Anchors(scan, boxes, scores, pins)
+
+
+def _track_source(anchors: _Anchors) -> Track:
+    scan, timeline = anchors.scan, anchors.scan.timeline
+    boxes, scores = np.full((len(timeline), 4), np.nan), np.zeros(len(timeline))
+    boxes[scan.keyframes], scores[scan.keyframes] = anchors.boxes, anchors.scores
+    # The frames on both sides of a cut are keyframes, so no gap between two keyframes holds one.
+    for (start, end), flow in zip(
+        pairwise(scan.keyframes), scan.cache.flow_between(scan.keyframes), strict=True
+    ):
+        if end > start + 1:
+            path, path_scores = _fill_gap(boxes[[start, end]], scores[[start, end]], flow)
+            boxes[start + 1 : end], scores[start + 1 : end] = path[1:-1], path_scores[1:-1]
+
+    latest_keyframe = np.searchsorted(scan.keyframes, np.arange(len(timeline)), side="right") - 1
+    pixels = _in_pixels(boxes, scan.contents[latest_keyframe], timeline.sizes)
+    for frame in anchors.pins.keys() & set(scan.keyframes):
+        pixels[frame] = anchors.pins[frame].clip(0, np.tile(timeline.sizes[frame], 2))
+    source, scores = scan.source, scores.clip(0, 1)
+    return Track(
+        source.name,
+        source.kind,
+        source.path,
+        timeline.times,
+        pixels,
+        scores,
+        timeline.sizes,
+        scan.keyframes,
+        timeline.cuts,
+    )
+
+
+def _fill_gap(
+    ends: np.ndarray, scores: np.ndarray, flow: Sequence[np.ndarray]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Boxes and scores from one keyframe to the next, both included."""
+    along = np.linspace(0, 1, len(flow) + 1)
+    fading = (1 - along) * scores[0] + along * scores[1]
+    has_start, has_end = ~np.isnan(ends[:, 0])
+    if has_start and has_end:
+        path, agreement = carry_between(ends[0], ends[1], flow)
+        return path, fading * (1 - _DOUBT * (1 - agreement) * 4 * along * (1 - along))
+    if not has_start and not has_end:
+        return np.full((len(along), 4), np.nan), fading
+
+    # The object came or went somewhere in the gap. Halfway is the best guess, unless it is seen to leave.
+    path = carry_forward(ends[0], flow) if has_start else carry_backward(ends[1], flow)
+    present = (along <= 0.5 if has_start else along >= 0.5) & (
+        area(path.clip(0, 1)) >= _LEAST_VISIBLE * area(path)
+    )
+    return np.where(present[:, None], path, np.nan), fading * present
+
+
+def _in_pixels(boxes: np.ndarray, contents: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Fractions as pixels, inside the black bars and at least one pixel across."""
+    inner_low, inner_high = contents[:, :2] * sizes, contents[:, 2:] * sizes
+    low = (boxes[:, :2] * sizes).clip(inner_low, inner_high - 1).clip(min=0)
+    return np.hstack([low, (boxes[:, 2:] * sizes).clip(low + 1, inner_high)])
