@@ -1,0 +1,28 @@
+"""Put a box round the object that a set of videos or photos shares.
+
+result = coloc.localize("clips/")
+result.save("out/")
+coloc.load("out/").show()
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from coloc.errors import InputError, InputWarning
+
+__all__ = ["InputError", "InputWarning", "Result", "Track", "load", "localize"]
+
+if TYPE_CHECKING:
+    from coloc.pipeline import localize
+    from coloc.result import Result, Track, load
+else:
+    _HOMES = {"localize": "pipeline", "load": "result", "Result": "result", "Track": "result"}
+
+    def __getattr__(name: str) -> object:
+        """Import on first use, so that `coloc --help` answers at once."""
+        if name not in _HOMES:
+            raise AttributeError(f"module 'coloc' has no attribute {name!r}")
+        return getattr(import_module(f"coloc.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

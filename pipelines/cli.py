@@ -1,0 +1,229 @@
+"""The `coloc` command. Each subcommand imports what it needs, so that `--help` answers at once."""
+
+import os
+import sys
+import threading
+import time
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import coloc
+from coloc.presets import PRESETS
+from pipelines.bench import BENCHMARKS
+from pipelines.reproduce import EXPERIMENTS
+from pipelines.terminal import collected_notes, plain_warnings, say, summary
+
+if TYPE_CHECKING:
+    from coloc.result import Result
+
+PATH = click.Path(path_type=Path, readable=False)
+
+preset_option = click.option(
+    "--preset",
+    type=click.Choice(PRESETS),
+    default="learned",
+    help="learned: DINOv2 features, with an 88 MB download on first use. paper: the thesis's SIFT and "
+    "objectness, which is far less accurate and needs no download.",
+)
+weights_option = click.option(
+    "--weights", type=PATH, help="The model.safetensors of facebook/dinov2-small, in place of the download."
+)
+data_option = click.option(
+    "--data",
+    type=PATH,
+    metavar="DIR",
+    default="data",
+    envvar="COLOC_DATA",
+    help="The folder of data sets; or set COLOC_DATA.",
+)
+
+
+class Commands(click.Group):
+    """Turns every failure into one line and an exit status: 2 for the user's to mend, 1 for the rest."""
+
+    def invoke(self, context: click.Context) -> None:
+        try:
+            with plain_warnings():
+                super().invoke(context)
+        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except KeyboardInterrupt:
+            say("", "Interrupted. The same command carries on from here.", err=True)
+            context.exit(1)
+        except Exception as error:
+            if os.environ.get("COLOC_DEBUG"):
+                raise
+            say(f"Error: {_explain(error)}", err=True)
+            context.exit(2 if isinstance(error, coloc.InputError) else 1)
+
+
+@click.group(
+    cls=Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "show_default": True, "max_content_width": 100},
+)
+@click.version_option(package_name="coloc-vision", prog_name="coloc")
+def cli() -> None:
+    """Put a box round the object that a set of videos or photos shares: no labels, no prompt, no GPU.
+
+    \b
+    Put videos or photos of one kind of object in a folder, then:
+      coloc run FOLDER                      writes coloc-out/boxes.csv and coloc-out/report.html
+      coloc run FOLDER --hints hints.csv    learns from the boxes that you corrected in the report
+      coloc export coloc-out --format yolo --out dataset
+
+    With no footage at hand, try `coloc demo`.
+    """
+
+
+@cli.command()
+@click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
+@click.option(
+    "--out", type=PATH, metavar="DIR", default="coloc-out", help="Where the results and the cache go."
+)
+@preset_option
+@click.option(
+    "--as",
+    "as_",
+    type=click.Choice(["auto", "photos", "frames"]),
+    default="auto",
+    help="Whether a folder's pictures stand alone or are the frames of one video. auto takes them as frames "
+    "if they are numbered, of one size, and alike.",
+)
+@click.option(
+    "--every",
+    type=click.IntRange(min=1),
+    metavar="N",
+    default=10,
+    help="Choose a box on every Nth frame; optical flow carries it to the rest.",
+)
+@click.option(
+    "--solver", metavar="NAME", default="auto", help="The Frank-Wolfe method, such as pairwise or acgs."
+)
+@click.option("--always", is_flag=True, help='The object is in every picture: never answer "absent".')
+@click.option("--hints", type=PATH, metavar="FILE", help="Your corrections, as the report saves them.")
+@click.option("--no-video", is_flag=True, help="Write no overlay videos.")
+@click.option("--scheduler", metavar="ADDRESS", help="Share the work among a dask scheduler's workers.")
+@weights_option
+def run(inputs: tuple[str, ...], no_video: bool, **options: Any) -> None:
+    """Box the common object in every photo and frame.
+
+    An INPUT is a video, a photo or a folder, which is searched recursively. Everything in one run should
+    show the same kind of object. Open DIR/report.html afterwards to review and correct the boxes.
+
+    A second run into the same DIR reuses the work of the first, also if that was interrupted.
+    """
+    _localize_aloud(inputs, video=not no_video, **options)
+
+
+@cli.command()
+@click.option(
+    "--out", type=PATH, metavar="DIR", default="out/demo", help="Where the clips and the results go."
+)
+@preset_option
+@weights_option
+def demo(out: Path, **options: Any) -> None:
+    """Generate four clips of a motorcycle, and find it."""
+    from coloc.evaluation import evaluate
+    from pipelines.demo import make_clips
+
+    clips, truth = make_clips(out)
+    say(f"Generated clips of one motorcycle, each with its own ground and distractor, in {clips}")
+    result = _localize_aloud(clips, out=out, **options)
+    say(f"Against the generated truth: {evaluate(result, truth)}")
+
+
+@cli.command("eval")
+@click.argument("folder", metavar="DIR", type=PATH)
+@click.option(
+    "--truth",
+    type=PATH,
+    required=True,
+    help="A CSV file with source,frame,x0,y0,x1,y1, a folder of PASCAL VOC XML, or a folder of DAVIS masks.",
+)
+def evaluate_run(folder: Path, truth: Path) -> None:
+    """Print the CorLoc and mean IoU of the run in DIR."""
+    from coloc.evaluation import evaluate
+
+    say(*str(evaluate(coloc.load(folder), truth)).splitlines())
+
+
+@cli.command()
+@click.argument("folder", metavar="DIR", type=PATH)
+@click.option("--format", "format_", type=click.Choice(["coco", "yolo", "voc", "mot"]), required=True)
+@click.option("--out", type=PATH, metavar="DIR", required=True, help="Where the data set goes.")
+@click.option("--class-name", metavar="NAME", default="object", help="What the labels call the object.")
+@click.option(
+    "--min-score", type=click.FloatRange(0, 1), default=0.0, help="Leave out pictures whose box scores less."
+)
+@click.option(
+    "--stride", type=click.IntRange(min=1), metavar="N", default=1, help="Take every Nth frame of a video."
+)
+@click.option(
+    "--validation",
+    type=float,
+    metavar="SHARE",
+    show_default="0.2 for yolo, otherwise 0",
+    help="The share of pictures held out. A video stays on one side.",
+)
+def export(folder: Path, format_: str, out: Path, **options: Any) -> None:
+    """Write the run in DIR as a data set to train on."""
+    from coloc.export import export as write_data_set
+
+    say(*str(write_data_set(coloc.load(folder), format_, out, **options)).splitlines())
+
+
+@cli.command(epilog=f"NAME is one of {', '.join(BENCHMARKS)}.")
+@click.argument("name", metavar="NAME", type=click.Choice(list(BENCHMARKS)))
+@data_option
+def bench(name: str, data: Path) -> None:
+    """Measure accuracy or speed, beside baselines and peers."""
+    module, function = BENCHMARKS[name].split(":")
+    getattr(import_module(module), function)(data)
+
+
+@cli.command(epilog=f"NAME is one of {', '.join(EXPERIMENTS)}.")
+@click.argument("name", metavar="NAME", type=click.Choice(list(EXPERIMENTS)))
+@data_option
+@click.option(
+    "--out", type=PATH, metavar="DIR", default="out/reproduce", help="Where the plots and tables go."
+)
+@click.option("--quick", is_flag=True, help="Run at a small size.")
+def reproduce(name: str, data: Path, out: Path, quick: bool) -> None:
+    """Repeat an experiment from the papers."""
+    from pipelines.reproduce import reproduce as run_experiment
+
+    run_experiment(name, data, out, quick)
+
+
+def main() -> None:
+    try:
+        cli(prog_name="coloc")
+    except SystemExit as stop:
+        if stop.code and any(thread.name.startswith("coloc-") for thread in threading.enumerate()):
+            # Python would wait for the threads, and one may be an hour from the end of its video.
+            sys.stdout.flush()
+            os._exit(int(stop.code))
+        raise
+
+
+def _localize_aloud(inputs: Any, **options: Any) -> "Result":
+    start = time.perf_counter()
+    with collected_notes() as notes:
+        result = coloc.localize(inputs, **options)
+    say(*summary(result, notes, time.perf_counter() - start))
+    return result
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, coloc.InputError | OSError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory. Raise --every, or split the inputs into several runs."
+    return f"{type(error).__name__}: {error} (set COLOC_DEBUG=1 to see where)"
+
+
+if __name__ == "__main__":
+    main()

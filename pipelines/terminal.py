@@ -1,0 +1,91 @@
+"""What the command line prints. File names come from strangers, so all of it goes through `harmless`."""
+
+import logging
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import click
+
+from coloc.errors import InputWarning
+
+if TYPE_CHECKING:
+    from coloc.result import Result
+
+# Control characters, the marks that reverse the direction of text, and bytes that were not UTF-8.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_MOST_NOTES = 10
+_KINDS = {"video": "video", "frames": "frame folder", "photo": "photo"}
+
+
+def harmless(text: object) -> str:
+    """`text` with whatever a terminal would obey written out, as in `\\x1b`."""
+    return _UNSAFE.sub(lambda match: match[0].encode("unicode_escape").decode(), str(text))
+
+
+def say(*lines: object, err: bool = False) -> None:
+    for line in lines:
+        click.echo(harmless(line), err=err)
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Print each warning as one line, without the source code that raised it."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}", err=True)
+        yield
+
+
+@contextmanager
+def collected_notes() -> Iterator[list[str]]:
+    """What coloc logs meanwhile: how it took each folder of pictures."""
+    notes: list[str] = []
+
+    class Collector(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            notes.append(record.getMessage())
+
+    logger, collector = logging.getLogger("coloc"), Collector()
+    level = logger.level
+    logger.addHandler(collector)
+    logger.setLevel(logging.INFO)
+    try:
+        yield notes
+    finally:
+        logger.removeHandler(collector)
+        logger.setLevel(level)
+
+
+def summary(result: "Result", notes: list[str], seconds: float) -> Iterator[str]:
+    """The lines that close a run."""
+    yield from notes[:_MOST_NOTES]
+    if len(notes) > _MOST_NOTES:
+        yield f"... and {len(notes) - _MOST_NOTES} more folders; run.json gives each source's kind"
+
+    kinds = Counter(track.kind for track in result.tracks)
+    sources = ", ".join(_counted(kinds[kind], noun) for kind, noun in _KINDS.items() if kinds[kind])
+    boxed = sum(int(track.present.sum()) for track in result.tracks)
+    pictures = _counted(sum(map(len, result.tracks)), "picture")
+    yield f"Read {sources} in {seconds:.1f} s, and put a box on {boxed} of {pictures}."
+    if result.skipped:
+        yield f"Skipped {_counted(len(result.skipped), 'file')}, named above and in run.json."
+    yield _certificate(result)
+    if result.folder is not None:
+        yield f"Boxes:  {result.folder / 'boxes.csv'}"
+        yield f"Report: {result.folder / 'report.html'}"
+
+
+def _certificate(result: "Result") -> str:
+    solver = result.solver
+    excess = max(solver.objective - solver.lower_bound, 0)
+    figures = f"objective {solver.objective:.6g}, lower bound {solver.lower_bound:.6g}, by {solver.method}"
+    share = excess / abs(solver.objective) if solver.objective else excess
+    return f"The chosen boxes are within {share:.2%} of the model's optimum ({figures})."
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
