@@ -162,7 +162,7 @@ def _summary(selection: Selection) -> SolverSummary:
         selection.gap,
         selection.objective,
         selection.lower_bound,
-        selection.history,
+        {"values": selection.history.values.tolist(), "gaps": selection.history.gaps.tolist()},
     )
 
 

@@ -83,7 +83,7 @@ def _certificate(result: "Result") -> str:
     solver = result.solver
     excess = max(solver.objective - solver.lower_bound, 0)
     figures = f"objective {solver.objective:.6g}, lower bound {solver.lower_bound:.6g}, by {solver.method}"
-    share = excess / abs(solver.objective) if solver.objective else excess
+    share = excess / abs(solver.lower_bound) if solver.lower_bound else excess
     return f"The chosen boxes are within {share:.2%} of the model's optimum ({figures})."
 
 

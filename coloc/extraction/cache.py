@@ -1,7 +1,7 @@
 """What the cache keeps of each source, and where.
 
     KEY/timeline.h5              each frame's time and size, and the cuts
-    KEY/flow-N.h5                coarse optical flow for the Nth hundred frames
+    KEY/steps-N.h5               coarse optical flow and thumbnails for the Nth hundred frames
     KEY/keyframe-PRESET-N.h5     frame N's description, motion, black bars and preview
     KEY/candidates-N.h5          the candidates of the run's Nth batch of keyframes
 
@@ -21,13 +21,14 @@ import numpy as np
 
 from coloc.candidates import Description
 from coloc.extraction.entries import digest, is_intact, read_entry, write_entry
+from coloc.tracking.steps import Step, as_steps
 
 # Raise this whenever reading, shots, flow or an entry's layout would give something else.
 VERSION = 1
-FLOW_CHUNK = 100
+STEPS_PER_CHUNK = 100
 
 _KEY = re.compile(r"[0-9a-f]{24}")
-_ENTRY = re.compile(r"(timeline|(flow|keyframe-[0-9a-f]{24}|candidates)-\d+)\.(h5|[0-9a-f]{32}\.part)")
+_ENTRY = re.compile(r"(timeline|(steps|keyframe-[0-9a-f]{24}|candidates)-\d+)\.(h5|[0-9a-f]{32}\.part)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,31 +59,30 @@ class SourceCache:
     preset_key: str
 
     def timeline(self) -> Timeline | None:
-        """The timeline, if it and all the flow along it are intact."""
+        """The timeline, if it and all the steps along it are intact."""
         if not is_intact(self._timeline_path()):
             return None
         entry = read_entry(self._timeline_path())
         warnings = tuple(json.loads(entry["warnings"].item()))
         timeline = Timeline(entry["times"], entry["sizes"], entry["cuts"], warnings)
-        chunks = range(-(-(len(timeline) - 1) // FLOW_CHUNK))
-        return timeline if all(map(self.has_flow, chunks)) else None
+        chunks = range(-(-(len(timeline) - 1) // STEPS_PER_CHUNK))
+        return timeline if all(map(self.has_steps, chunks)) else None
 
     def write_timeline(self, timeline: Timeline) -> None:
         arrays = {"times": timeline.times, "sizes": timeline.sizes, "cuts": timeline.cuts}
         warnings = np.array(json.dumps(timeline.warnings).encode())
         write_entry(self._timeline_path(), arrays | {"warnings": warnings})
 
-    def has_flow(self, chunk: int) -> bool:
-        return is_intact(self._flow_path(chunk))
+    def has_steps(self, chunk: int) -> bool:
+        return is_intact(self._steps_path(chunk))
 
-    def write_flow(self, chunk: int, flow: np.ndarray) -> None:
-        write_entry(self._flow_path(chunk), {"flow": flow.astype(np.float16)})
+    def write_steps(self, chunk: int, measured: dict[str, np.ndarray]) -> None:
+        write_entry(self._steps_path(chunk), measured)
 
-    def flow_between(self, keyframes: np.ndarray) -> Iterator[list[np.ndarray]]:
-        """For each keyframe but the last, the flow from frame to frame up to the next keyframe."""
-        chunks = (read_entry(self._flow_path(chunk))["flow"].astype(np.float32) for chunk in count())
-        fields = chain.from_iterable(chunks)
-        return (list(islice(fields, steps)) for steps in np.diff(keyframes))
+    def steps_between(self, keyframes: np.ndarray) -> Iterator[list[Step]]:
+        """For each keyframe but the last, the steps from frame to frame up to the next keyframe."""
+        steps = chain.from_iterable(as_steps(read_entry(self._steps_path(chunk))) for chunk in count())
+        return (list(islice(steps, gap)) for gap in np.diff(keyframes))
 
     def has_keyframe(self, frame: int) -> bool:
         return is_intact(self._keyframe_path(frame))
@@ -109,8 +109,8 @@ class SourceCache:
     def _timeline_path(self) -> Path:
         return self.folder / "timeline.h5"
 
-    def _flow_path(self, chunk: int) -> Path:
-        return self.folder / f"flow-{chunk}.h5"
+    def _steps_path(self, chunk: int) -> Path:
+        return self.folder / f"steps-{chunk}.h5"
 
     def _keyframe_path(self, frame: int) -> Path:
         return self.folder / f"keyframe-{digest(self.preset_key)}-{frame}.h5"

@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from coloc.extraction.cache import FLOW_CHUNK, SourceCache, Timeline, keyed_folder
+from coloc.extraction.cache import STEPS_PER_CHUNK, SourceCache, Timeline, keyed_folder
 from coloc.extraction.keyframe import Neighbourhood, describe_keyframe
 from coloc.media import (
     Frame,
@@ -32,7 +32,7 @@ from coloc.media import (
 )
 from coloc.media.shots import GREY_SIDE
 from coloc.presets.base import Preset
-from coloc.tracking.flow import coarse_flow
+from coloc.tracking.steps import measure_steps
 from coloc.workers import Crew
 
 # How far a keyframe looks for a neighbour that is not a repeat of itself.
@@ -100,7 +100,7 @@ class Scanner:
                 keyframes: Iterable[Neighbourhood] = map(Neighbourhood, recorder.record(frames))
             else:
                 shots = recorder.record_cuts(mark_shots(recorder.record(frames)))
-                keyframes = _neighbourhoods(_with_flow(shots, cache, jobs), wanted)
+                keyframes = _neighbourhoods(_measuring_steps(shots, cache, jobs), wanted)
             self._describe(keyframes, cache, jobs)
         timeline = recorder.timeline()
         cache.write_timeline(timeline)
@@ -176,22 +176,22 @@ class _TimelineRecorder:
         return Timeline(np.array(self._times), sizes, np.array(self._cuts, int), tuple(self.warnings))
 
 
-def _with_flow(shots: Iterable[ShotFrame], cache: SourceCache, jobs: _Jobs) -> Iterator[ShotFrame]:
-    """Passes the frames on, and has the flow of each chunk of them cached on the way."""
+def _measuring_steps(shots: Iterable[ShotFrame], cache: SourceCache, jobs: _Jobs) -> Iterator[ShotFrame]:
+    """Passes the frames on, and has the steps along each chunk of them cached on the way."""
 
-    def cache_flow(chunk: int, greys: list[np.ndarray]) -> None:
-        if not cache.has_flow(chunk):
-            cache.write_flow(chunk, coarse_flow(greys))
+    def cache_steps(chunk: int, greys: list[np.ndarray]) -> None:
+        if not cache.has_steps(chunk):
+            cache.write_steps(chunk, measure_steps(greys))
 
     chunk, greys = 0, []
     for shot_frame in shots:
         greys.append(shot_frame.grey)
-        if len(greys) > FLOW_CHUNK:
-            jobs.start(cache_flow, chunk, greys)
+        if len(greys) > STEPS_PER_CHUNK:
+            jobs.start(cache_steps, chunk, greys)
             chunk, greys = chunk + 1, [shot_frame.grey]
         yield shot_frame
     if len(greys) > 1:
-        jobs.start(cache_flow, chunk, greys)
+        jobs.start(cache_steps, chunk, greys)
 
 
 def _known_shots(frames: Iterable[Frame], timeline: Timeline, keyframes: list[int]) -> Iterator[ShotFrame]:

@@ -1,5 +1,6 @@
 """The front ends, which turn keyframes into candidates. Each is imported only when a run uses it."""
 
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
 PRESETS = ("learned", "paper")
 
 
-def make_preset(name: str, weights: str | Path | None = None) -> "Preset":
+def make_preset(name: str, weights: str | PathLike[str] | None = None) -> "Preset":
     if name not in PRESETS:
         raise InputError(f"There is no preset {name!r}. Choose {' or '.join(PRESETS)}.")
     if name == "paper":

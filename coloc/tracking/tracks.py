@@ -13,6 +13,7 @@ from coloc.extraction.scan import Scan
 from coloc.progress import progress_bar
 from coloc.result import Track
 from coloc.tracking.carry import carry_backward, carry_between, carry_forward
+from coloc.tracking.steps import Step
 
 # The share of its score that a box loses midway between keyframes if their two paths do not meet at all.
 _DOUBT = 0.5
@@ -66,11 +67,11 @@ def _track_source(anchors: _Anchors) -> Track:
     boxes, scores = np.full((len(timeline), 4), np.nan), np.zeros(len(timeline))
     boxes[scan.keyframes], scores[scan.keyframes] = anchors.boxes, anchors.scores
     # The frames on both sides of a cut are keyframes, so no gap between two keyframes holds one.
-    for (start, end), flow in zip(
-        pairwise(scan.keyframes), scan.cache.flow_between(scan.keyframes), strict=True
+    for (start, end), steps in zip(
+        pairwise(scan.keyframes), scan.cache.steps_between(scan.keyframes), strict=True
     ):
         if end > start + 1:
-            path, path_scores = _fill_gap(boxes[[start, end]], scores[[start, end]], flow)
+            path, path_scores = _fill_gap(boxes[[start, end]], scores[[start, end]], steps)
             boxes[start + 1 : end], scores[start + 1 : end] = path[1:-1], path_scores[1:-1]
 
     latest_keyframe = np.searchsorted(scan.keyframes, np.arange(len(timeline)), side="right") - 1
@@ -91,21 +92,23 @@ def _track_source(anchors: _Anchors) -> Track:
     )
 
 
-def _fill_gap(
-    ends: np.ndarray, scores: np.ndarray, flow: Sequence[np.ndarray]
-) -> tuple[np.ndarray, np.ndarray]:
+def _fill_gap(ends: np.ndarray, scores: np.ndarray, steps: Sequence[Step]) -> tuple[np.ndarray, np.ndarray]:
     """Boxes and scores from one keyframe to the next, both included."""
-    along = np.linspace(0, 1, len(flow) + 1)
+    along = np.linspace(0, 1, len(steps) + 1)
     fading = (1 - along) * scores[0] + along * scores[1]
     has_start, has_end = ~np.isnan(ends[:, 0])
     if has_start and has_end:
-        path, agreement = carry_between(ends[0], ends[1], flow)
+        path, agreement = carry_between(ends[0], ends[1], steps)
         return path, fading * (1 - _DOUBT * (1 - agreement) * 4 * along * (1 - along))
     if not has_start and not has_end:
         return np.full((len(along), 4), np.nan), fading
 
     # The object came or went somewhere in the gap. Halfway is the best guess, unless it is seen to leave.
-    path = carry_forward(ends[0], flow) if has_start else carry_backward(ends[1], flow)
+    path = (
+        carry_forward(ends[0], steps, search=True)
+        if has_start
+        else carry_backward(ends[1], steps, search=True)
+    )
     present = (along <= 0.5 if has_start else along >= 0.5) & (
         area(path.clip(0, 1)) >= _LEAST_VISIBLE * area(path)
     )

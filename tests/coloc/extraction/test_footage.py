@@ -20,9 +20,9 @@ def described(inputs, cache, **options):
             for key in footage.keyframes
         ]
         flow = [
-            np.array(gap).tobytes()
+            [step.flow.tobytes() for step in gap]
             for scan in footage.scans
-            for gap in scan.cache.flow_between(scan.keyframes)
+            for gap in scan.cache.steps_between(scan.keyframes)
         ]
     return len(preset.described), (known, flow)
 
@@ -84,7 +84,7 @@ def test_a_new_hint_costs_one_keyframe_and_gives_what_a_first_run_would(tmp_path
     assert (5, known) == described(clip, tmp_path / "fresh", pins=pins)
 
 
-@pytest.mark.parametrize(("entry", "cost"), [("timeline.h5", 0), ("flow-1.h5", 0), ("keyframe-*-100.h5", 1)])
+@pytest.mark.parametrize(("entry", "cost"), [("timeline.h5", 0), ("steps-1.h5", 0), ("keyframe-*-100.h5", 1)])
 def test_only_a_damaged_entry_is_rebuilt(tmp_path, entry, cost):
     clip = write_clip(tmp_path / "a.mp4", frames=105)
     _, known = described(clip, tmp_path / "cache")
