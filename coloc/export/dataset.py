@@ -1,0 +1,115 @@
+"""Writes a data set: checks the request, then the labels and the pictures, as one transaction."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from PIL import Image
+
+from coloc.errors import InputError
+from coloc.export.formats import FORMATS, Format
+from coloc.export.samples import Group, gather, split
+from coloc.media import UnreadableMedia
+from coloc.pictures import frames_again
+from coloc.progress import progress_bar
+from coloc.result import Result
+from coloc.storage.folder import hold_folder, transaction
+from coloc.tables import name_cell
+
+JPEG_QUALITY = 95
+
+
+@dataclass(frozen=True)
+class ExportSummary:
+    folder: Path
+    pictures: int
+    negatives: int
+    validation: int
+    under_min_score: int
+
+    def __str__(self) -> str:
+        return (
+            f"Wrote {self.pictures} pictures to {self.folder} ({self.negatives} negatives, {self.validation} "
+            f"for validation). Boxes set aside as under the minimum score: {self.under_min_score}."
+        )
+
+
+def export(
+    result: Result,
+    format: str,
+    out: str | Path,
+    *,
+    class_name: str = "object",
+    min_score: float = 0.0,
+    stride: int = 1,
+    validation: float | None = None,
+) -> ExportSummary:
+    """See `Result.export`. An earlier export of the same format in `out` is replaced."""
+    _check_options(format, class_name, min_score, stride, validation)
+    layout, out = FORMATS[format], Path(out).expanduser().absolute()
+    groups = gather(result.tracks, min_score, stride, keep_untrusted=layout.can_ignore)
+    if not groups:
+        raise InputError(f"no box scores {min_score} or more: lower --min-score")
+    if missing := [group.track.path for group in groups if not group.track.path.exists()]:
+        raise InputError(f"{missing[0]} is gone: put it back, or correct its path in run.json")
+    split(groups, layout.validation if validation is None else validation)
+
+    texts = dict(layout.labels(groups, class_name))
+    texts[f"{format}-sources.csv"] = "".join(_source_lines(groups, layout))
+    pictures = [layout.picture(group, index) for group in groups for index in range(len(group.samples))]
+    with hold_folder(out, [*texts, *pictures]), transaction(out, format) as staging:
+        for name, text in texts.items():
+            _new_file(staging / name).write_bytes(text.encode(errors="backslashreplace"))
+        written = (picture for group in groups for picture in _write_pictures(group, layout, staging))
+        for _ in progress_bar("export", written, len(pictures)):
+            pass
+
+    samples = [sample for group in groups for sample in group.samples]
+    offered = sum(len(range(0, len(track), stride)) for track in result.tracks)
+    return ExportSummary(
+        folder=out,
+        pictures=len(samples),
+        negatives=sum(sample.box is None for sample in samples),
+        validation=sum(len(group.samples) for group in groups if group.split == "val"),
+        under_min_score=offered - sum(sample.trusted for sample in samples),
+    )
+
+
+def _check_options(
+    format: str, class_name: str, min_score: float, stride: int, validation: float | None
+) -> None:
+    if format not in FORMATS:
+        raise InputError(f"unknown format {format!r}: choose from {', '.join(FORMATS)}")
+    if not (class_name.strip() and class_name.isprintable()):
+        raise InputError(f"the class name must be one line of text, not {class_name!r}")
+    if not 0 <= min_score <= 1:
+        raise InputError(f"the minimum score must be from 0 to 1, not {min_score}")
+    if not (isinstance(stride, int) and stride >= 1):
+        raise InputError(f"the stride must be a whole number from 1, not {stride}")
+    if validation is not None and not 0 <= validation < 1:
+        raise InputError(f"the validation share must be at least 0 and less than 1, not {validation}")
+
+
+def _source_lines(groups: list[Group], layout: Format) -> Iterator[str]:
+    yield "picture,source,frame\n"
+    for group in groups:
+        for index, sample in enumerate(group.samples):
+            yield f"{layout.picture(group, index)},{name_cell(group.track.source)},{sample.frame}\n"
+
+
+def _write_pictures(group: Group, layout: Format, folder: Path) -> Iterator[Path]:
+    """Upright and without EXIF, so that every reader sees the pixels that the boxes refer to."""
+    try:
+        for index, frame in enumerate(frames_again(group.track, [sample.frame for sample in group.samples])):
+            path = _new_file(folder / layout.picture(group, index))
+            Image.fromarray(frame.rgb()).save(path, "JPEG", quality=JPEG_QUALITY)
+            yield path
+    except UnreadableMedia as error:
+        raise InputError(
+            f"cannot export {group.track.path} ({error}): restore it, or run coloc again"
+        ) from error
+
+
+def _new_file(path: Path) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path

@@ -1,0 +1,81 @@
+"""Which pictures a data set gets, with which box, and on which side of the split."""
+
+import hashlib
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from coloc.boxes import area
+from coloc.result import Track
+from coloc.storage.names import file_stems, picture_stem
+from coloc.tables import Box
+
+
+@dataclass(frozen=True, slots=True)
+class Sample:
+    frame: int
+    name: str
+    """Unique in the data set; the picture's file name without its extension."""
+    width: int
+    height: int
+    box: Box | None
+    """Inside the picture. None makes the sample a negative."""
+    score: float
+    trusted: bool
+    """False for a box under the minimum score."""
+
+
+@dataclass
+class Group:
+    """One source's samples, which a split keeps together."""
+
+    track: Track
+    name: str
+    samples: list[Sample]
+    split: str = ""
+    """One of train and val, or empty if the data set is not split."""
+
+
+def gather(tracks: Sequence[Track], min_score: float, stride: int, keep_untrusted: bool) -> list[Group]:
+    """The sources that have something to export.
+
+    A picture whose box scores under `min_score` probably shows the object all the same. As a negative it
+    would teach a detector to miss, so it is left out unless the format can mark it as one to ignore.
+    """
+    stems, groups = file_stems(tracks), []
+    for track in tracks:
+        name = stems[track.source]
+        samples = [_sample(track, name, frame, min_score) for frame in range(0, len(track), stride)]
+        if any(sample.trusted for sample in samples):
+            groups.append(
+                Group(track, name, [sample for sample in samples if sample.trusted or keep_untrusted])
+            )
+    return groups
+
+
+def split(groups: list[Group], validation: float) -> None:
+    """Hold out whole sources, as near to the share `validation` of the samples as they come."""
+    if validation == 0:
+        return
+    wanted = validation * sum(len(group.samples) for group in groups)
+    held = 0
+    # Shuffled by a hash of the name, so that a source seldom changes sides when others are added.
+    for group in sorted(groups, key=lambda group: hashlib.sha256(os.fsencode(group.track.source)).digest()):
+        nearer = abs(held + len(group.samples) - wanted) < abs(held - wanted)
+        group.split = "val" if nearer else "train"
+        held += nearer * len(group.samples)
+    if len({group.split for group in groups}) == 1:  # Training comes first, then neither side stays empty.
+        smallest = min(groups, key=lambda group: len(group.samples))
+        smallest.split = "train" if smallest.split == "val" or len(groups) == 1 else "val"
+
+
+def _sample(track: Track, stem: str, frame: int, min_score: float) -> Sample:
+    width, height = track.sizes[frame].tolist()
+    score = float(track.scores[frame])
+    box = np.clip(track.boxes[frame], 0, [width, height, width, height])
+    absent = bool(np.isnan(box).any())
+    trusted = absent or (score >= min_score and bool(area(box) > 0))
+    name = picture_stem(track, stem, frame)
+    return Sample(frame, name, width, height, None if absent else tuple(box.tolist()), score, trusted)

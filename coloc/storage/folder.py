@@ -1,0 +1,191 @@
+"""An output folder: one writer at a time, all of its files or none, and never a file of the user's.
+
+A hidden mark lists the files that coloc made. New files are written into a staging folder, and renaming
+that folder commits them all at once. They are then moved into place; if the process dies on the way, readers
+still find the rest, and the next writer finishes the move.
+"""
+
+import errno
+import json
+import os
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from coloc.errors import InputError
+
+MARK = ".coloc"
+LOCK = ".coloc-lock"
+STAGING = ".coloc-staging"
+COMMITTED = ".coloc-committed"
+
+BOXES = "boxes.csv"
+RECORD = "run.json"
+REPORT = "report.html"
+CONTACT_SHEET = "contact-sheet.jpg"
+OVERLAYS = "videos"
+PREVIEWS = "previews"
+CACHE = "cache"
+
+
+@contextmanager
+def claim_folder(folder: str | Path) -> Iterator[Path]:
+    """Hold `folder` for a run, or fail now if its results could not be written there. Yields the full path."""
+    folder = Path(folder).expanduser().absolute()
+    _refuse_foreign_cache(folder)
+    with hold_folder(folder, [BOXES, RECORD, REPORT, CONTACT_SHEET], [OVERLAYS, PREVIEWS, CACHE]):
+        yield folder
+
+
+@contextmanager
+def hold_folder(folder: Path, files: Iterable[str], subfolders: Iterable[str] = ()) -> Iterator[None]:
+    """Create and lock `folder`, check that the named files can go there, and mark it as coloc's output."""
+    with ExitStack() as held:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            held.enter_context(FileLock(folder / LOCK, timeout=0))
+            _finish_commit(folder)
+            _refuse_foreign(folder, files, subfolders)
+            _write_mark(folder, _read_mark(folder))
+        except Timeout:
+            raise InputError(
+                f"another run is writing to {folder}: wait for it to end, or choose another --out"
+            ) from None
+        except OSError as error:
+            if error.errno == errno.ENOSPC:
+                raise
+            reason = "it is a file" if folder.is_file() else error.strerror
+            raise InputError(
+                f"cannot write to the folder {folder} ({reason}): choose another --out"
+            ) from error
+        yield
+
+
+@contextmanager
+def transaction(folder: Path, writer: str) -> Iterator[Path]:
+    """Yield an empty folder whose files, on success, replace all that `writer` last put in the held `folder`."""
+    staging = folder / STAGING
+    shutil.rmtree(staging, ignore_errors=True)
+    try:
+        staging.mkdir()
+        yield staging
+        files = _files_under(staging)
+        _refuse_foreign(folder, files)
+        _write_mark(staging, _read_mark(folder) | {writer: files})
+        staging.rename(folder / COMMITTED)
+        _finish_commit(folder)
+    except KeyboardInterrupt:
+        _finish_commit(folder)
+        raise
+    except OSError as error:
+        # A full disk does not say which file it refused.
+        if error.errno is not None and error.filename is None:
+            error.filename = str(folder)
+        raise
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def current(folder: Path, name: str) -> Path:
+    """Where the newest committed version of a file is."""
+    waiting = folder / COMMITTED / name
+    return waiting if waiting.exists() else folder / name
+
+
+def own_files(folder: Path) -> set[str]:
+    """The files that coloc made in `folder`, the cache aside, as relative paths with `/`."""
+    return {name for names in _read_mark(folder).values() for name in names}
+
+
+def write_durably(path: Path, pieces: Iterable[str]) -> None:
+    """Write UTF-8 text and wait until the disk has it, so that a power cut cannot commit an empty file."""
+    with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+        file.writelines(pieces)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _finish_commit(folder: Path) -> None:
+    """Move committed files into place and drop those that they supersede. Safe to repeat after any step."""
+    committed = folder / COMMITTED
+    if (committed / MARK).exists():
+        for name in sorted(own_files(folder) - own_files(committed)):
+            _remove(folder, name)
+        # The deepest first, so that boxes.csv and run.json change last and together.
+        for name in sorted(
+            _files_under(committed), key=lambda name: (-name.count("/"), name in (BOXES, RECORD))
+        ):
+            _move(committed / name, folder / name)
+        (committed / MARK).replace(folder / MARK)
+    shutil.rmtree(committed, ignore_errors=True)
+
+
+def _move(file: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        file.replace(target)
+    except OSError as error:
+        if error.errno != errno.EXDEV:  # A subfolder may be a link to another disk.
+            raise
+        shutil.move(file, target)
+
+
+def _remove(folder: Path, name: str) -> None:
+    """Remove a file, and the subfolders that it leaves empty."""
+    if (folder / name).is_file():
+        (folder / name).unlink()
+    with suppress(OSError):
+        for parent in Path(name).parents[:-1]:
+            (folder / parent).rmdir()
+
+
+def _files_under(folder: Path) -> list[str]:
+    files = (path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+    return sorted(name for name in files if name != MARK)
+
+
+def _refuse_foreign(folder: Path, files: Iterable[str], subfolders: Iterable[str] = ()) -> None:
+    own, paths = own_files(folder), [Path(name) for name in files]
+    parents = {parent for path in paths for parent in path.parents[:-1]} | set(map(Path, subfolders))
+    for path in paths:
+        if os.path.lexists(folder / path) and (path.as_posix() not in own or (folder / path).is_dir()):
+            raise _in_the_way(folder / path)
+    for path in parents:
+        if os.path.lexists(folder / path) and not (folder / path).is_dir():
+            raise _in_the_way(folder / path)
+
+
+def _refuse_foreign_cache(folder: Path) -> None:
+    """Users are told that cache/ is disposable, so it must not be a folder of their own."""
+    if os.path.isdir(folder / CACHE) and not os.path.exists(folder / MARK):  # noqa: PTH110, PTH112 (never raise)
+        files = (path for path in (folder / CACHE).rglob("*") if path.is_file())
+        if any(path.suffix != ".h5" and not path.name.startswith(".") for path in files):
+            raise _in_the_way(folder / CACHE)
+
+
+def _in_the_way(path: Path) -> InputError:
+    return InputError(f"{path} is in the way and coloc did not make it: move it, or choose another --out")
+
+
+def _read_mark(folder: Path) -> dict[str, list[str]]:
+    """Each writer's files. A damaged mark vouches for none, and none can lie outside the folder."""
+    try:
+        listed = json.loads((folder / MARK).read_bytes())["files"]
+        return {
+            writer: [name for name in names if not Path(name).anchor and ".." not in Path(name).parts]
+            for writer, names in listed.items()
+        }
+    except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError):
+        return {}
+
+
+def _write_mark(folder: Path, files: dict[str, list[str]]) -> None:
+    partial = folder / f"{MARK}-partial"
+    try:
+        write_durably(partial, [json.dumps({"files": files}, indent=1)])
+        partial.replace(folder / MARK)
+    finally:
+        partial.unlink(missing_ok=True)

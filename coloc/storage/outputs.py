@@ -1,0 +1,74 @@
+"""Everything that a run leaves in its folder, written as one transaction."""
+
+import shutil
+import warnings
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from coloc.drawing import write_overlay
+from coloc.errors import InputWarning
+from coloc.media import open_source
+from coloc.progress import progress_bar
+from coloc.result import Result, Track
+from coloc.storage.boxes_csv import write_boxes
+from coloc.storage.folder import BOXES, OVERLAYS, RECORD, own_files, transaction
+from coloc.storage.names import file_stems
+from coloc.storage.records import saved_overlays, write_record
+
+MapTasks = Callable[[Callable, list], Iterable]
+
+
+def write_outputs(
+    result: Result,
+    folder: str | Path,
+    video: bool,
+    previews: Callable[[str, int], bytes | None] | None = None,
+    map_tasks: MapTasks = map,
+) -> None:
+    """Replace the result in `folder`, which the caller has claimed.
+
+    `previews(source, frame)` may give a keyframe as a JPEG of the whole upright picture, to spare decoding
+    it again. `map_tasks(function, items)` runs the overlay jobs, which can be pickled.
+    """
+    from coloc.report.page import write_report  # The report builds on this package.
+
+    folder = Path(folder).expanduser().absolute()
+    with transaction(folder, "run") as staging:
+        write_boxes(result.tracks, staging / BOXES)
+        overlays = _write_overlays(result, folder, staging, map_tasks) if video else {}
+        write_report(result, folder, staging, overlays, previews)
+        write_record(result, overlays, staging / RECORD)
+    result.folder = folder
+
+
+def draw_overlay(job: tuple[Track, Path]) -> tuple[str, str | None]:
+    """Write one overlay video. Returns the source and, if it failed, why: the boxes are worth more than it."""
+    track, path = job
+    try:
+        write_overlay(open_source(track.source, track.kind, track.path), track.boxes, track.scores, path)
+    except Exception as error:
+        path.unlink(missing_ok=True)
+        return track.source, str(error) or type(error).__name__
+    return track.source, None
+
+
+def _write_overlays(result: Result, folder: Path, staging: Path, map_tasks: MapTasks) -> dict[str, str]:
+    """Returns the file of each source that got one."""
+    clips = [track for track in result.tracks if track.kind != "photo"]
+    own = own_files(folder)
+    theirs = [path.stem for path in (folder / OVERLAYS).glob("*") if f"{OVERLAYS}/{path.name}" not in own]
+    files = {source: f"{OVERLAYS}/{stem}.mp4" for source, stem in file_stems(clips, theirs).items()}
+
+    (staging / OVERLAYS).mkdir()
+    saved = saved_overlays(result)
+    for source, path in saved.items():
+        shutil.copyfile(path, staging / files[source])
+    jobs = [(track, staging / files[track.source]) for track in clips if track.source not in saved]
+    for source, failure in progress_bar("overlays", map_tasks(draw_overlay, jobs), len(jobs), "video"):
+        if failure:
+            del files[source]
+            message = f"{source}: no overlay video ({failure})"
+            warnings.warn(message, InputWarning, stacklevel=2)
+            if message not in result.warnings:
+                result.warnings.append(message)
+    return files

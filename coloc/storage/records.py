@@ -1,0 +1,170 @@
+"""run.json, and reading it together with boxes.csv."""
+
+import hashlib
+import json
+import math
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from coloc.errors import InputError
+from coloc.hints import Hint
+from coloc.media import Skipped
+from coloc.result import Result, SolverSummary, Track
+from coloc.storage.boxes_csv import read_boxes
+from coloc.storage.folder import BOXES, OVERLAYS, RECORD, current, write_durably
+
+FORMAT_VERSION = 1
+MALFORMED = (ValueError, KeyError, TypeError, AttributeError, IndexError)
+
+
+def write_record(result: Result, overlays: Mapping[str, str], path: Path) -> None:
+    solver = result.solver
+    record = {
+        "format_version": FORMAT_VERSION,
+        "settings": result.settings,
+        "inputs": result.inputs,
+        "skipped": [{"source": skipped.source, "reason": skipped.reason} for skipped in result.skipped],
+        "warnings": result.warnings,
+        "timings": result.timings,
+        "solver": {
+            "method": solver.method,
+            "iterations": solver.iterations,
+            "gap": _finite(solver.gap),
+            "objective": _finite(solver.objective),
+            "lower_bound": _finite(solver.lower_bound),
+            "history": {name: list(map(_finite, series)) for name, series in solver.history.items()},
+        },
+        "hints": [{"source": h.source, "frame": h.frame, "box": h.box, "line": h.line} for h in result.hints],
+        "sources": [_describe(track, overlays.get(track.source)) for track in result.tracks],
+    }
+    write_durably(path, [json.dumps(record, indent=1, default=_plain), "\n"])
+
+
+def read_result(folder: str | Path) -> Result:
+    folder = Path(folder).expanduser().absolute()
+    record = _read_record(folder)
+    try:
+        frames = {source["source"]: source["frames"] for source in record["sources"]}
+        tables = read_boxes(current(folder, BOXES), frames)
+        return Result(
+            tracks=[_track(source, tables.pop(source["source"])) for source in record["sources"]],
+            settings=dict(record["settings"]),
+            inputs=list(record["inputs"]),
+            skipped=[Skipped(skipped["source"], skipped["reason"]) for skipped in record["skipped"]],
+            warnings=list(record["warnings"]),
+            timings=dict(record["timings"]),
+            solver=_solver(record["solver"]),
+            hints=[
+                Hint(h["source"], h["frame"], h["box"] and tuple(h["box"]), h["line"])
+                for h in record["hints"]
+            ],
+            folder=folder,
+        )
+    except InputError:
+        raise
+    except MALFORMED as error:
+        raise _damaged(folder, f"it lacks {error}" if isinstance(error, KeyError) else error) from error
+
+
+def saved_overlays(result: Result) -> dict[str, Path]:
+    """By source, the overlay videos in the result's folder that still show its boxes."""
+    if result.folder is None:
+        return {}
+    try:
+        drawn = {
+            source["overlay"]["shows"]: current(
+                result.folder, f"{OVERLAYS}/{Path(source['overlay']['file']).name}"
+            )
+            for source in _read_record(result.folder)["sources"]
+            if "overlay" in source
+        }
+    except MALFORMED:
+        return {}
+    found = {track.source: drawn.get(_digest(track)) for track in result.tracks if track.kind != "photo"}
+    return {source: path for source, path in found.items() if path and path.is_file()}
+
+
+def _read_record(folder: Path) -> dict[str, Any]:
+    try:
+        record = json.loads(current(folder, RECORD).read_bytes())
+        version = record["format_version"]
+    except OSError as error:
+        raise InputError(
+            f"cannot read {folder / RECORD} ({error.strerror}): name a folder that `coloc run` wrote its results to"
+        ) from error
+    except MALFORMED as error:
+        raise _damaged(folder, f"it lacks {error}" if isinstance(error, KeyError) else error) from error
+    if type(version) is not int or version < 1:
+        raise _damaged(folder, f"its format_version is {version!r}")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{folder / RECORD} has format_version {version}, which is newer than this release reads "
+            f"({FORMAT_VERSION}): upgrade coloc-vision"
+        )
+    return record
+
+
+def _damaged(folder: Path, problem: object) -> InputError:
+    return InputError(f"{folder / RECORD} is damaged ({problem}): restore the file, or run coloc again")
+
+
+def _describe(track: Track, overlay: str | None) -> dict[str, Any]:
+    return {
+        "source": track.source,
+        "kind": track.kind,
+        "path": track.path,
+        "frames": len(track),
+        "keyframes": track.keyframes,
+        "cuts": track.cuts,
+    } | ({"overlay": {"file": overlay, "shows": _digest(track)}} if overlay else {})
+
+
+def _track(source: dict[str, Any], table: np.ndarray) -> Track:
+    if source["kind"] not in ("photo", "video", "frames"):
+        raise ValueError(f"{source['kind']!r} is no kind of source")
+    if not all(0 <= frame < len(table) for frame in source["keyframes"] + source["cuts"]):
+        raise ValueError(f"a keyframe or cut lies outside {source['source']!r}")
+    return Track(
+        source=source["source"],
+        kind=source["kind"],
+        path=Path(source["path"]),
+        times=table[:, 0],
+        boxes=table[:, 1:5],
+        scores=table[:, 5],
+        sizes=table[:, 6:],
+        keyframes=source["keyframes"],
+        cuts=source["cuts"],
+    )
+
+
+def _solver(saved: dict[str, Any]) -> SolverSummary:
+    def number(value: float | None) -> float:
+        return math.nan if value is None else float(value)
+
+    return SolverSummary(
+        method=saved["method"],
+        iterations=int(saved["iterations"]),
+        gap=number(saved["gap"]),
+        objective=number(saved["objective"]),
+        lower_bound=number(saved["lower_bound"]),
+        history={name: list(map(number, series)) for name, series in saved["history"].items()},
+    )
+
+
+def _digest(track: Track) -> str:
+    """Changes with anything that an overlay shows."""
+    numbers = np.nan_to_num(np.column_stack([track.boxes, track.scores]), nan=-1) + 0.0  # -0.0 becomes 0.0
+    return hashlib.sha256(os.fsencode(track.source) + numbers.tobytes()).hexdigest()[:16]
+
+
+def _finite(value: float) -> float | None:
+    """JSON has no NaN and no infinity."""
+    return float(value) if math.isfinite(value) else None
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else os.fspath(value)

@@ -1,0 +1,266 @@
+"""CSV files of boxes, as coloc writes them and as spreadsheets save them again."""
+
+import codecs
+import csv
+import math
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+
+from coloc.errors import InputError
+
+Box = tuple[float, float, float, float]
+
+CORNERS = ("x0", "y0", "x1", "y1")
+LABEL_COLUMNS = ("source", "frame", *CORNERS)
+BOXES_COLUMNS = ("source", "frame", "time", *CORNERS, "score", "width", "height")
+
+DELIMITERS = ",;\t|"
+HEADER_WITHIN = 50
+"""Lines."""
+CODE_PAGES = (
+    *("utf-8", "cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
+    *("cp932", "gbk", "cp949", "cp950", "mac-roman", "cp437", "cp850", "cp866"),
+)
+FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
+NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def name_cell(name: str) -> str:
+    """A name as a CSV cell. One that a spreadsheet would run as a formula gets an apostrophe in front."""
+    text = f"'{name}" if FORMULA.match(name) else name
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\t\r\n]|^ | $', text) else text
+
+
+def number_cell(number: float) -> str:
+    return "" if math.isnan(number) else f"{number + 0.0:.6f}".rstrip("0").removesuffix(".")
+
+
+class Table:
+    """Streams the rows of a CSV file that has `columns`, whatever its encoding, delimiter and column order."""
+
+    def __init__(self, path: str | Path, columns: Sequence[str] = LABEL_COLUMNS) -> None:
+        self.path = Path(path).expanduser()
+        try:
+            self.encoding = self._detect_encoding()
+        except OSError as error:
+            raise InputError(f"cannot read {self.path}: {error.strerror}") from error
+        self.delimiter, self.header, self.header_line = self._find_header(columns)
+
+    def __iter__(self) -> Iterator["Row"]:
+        for line, cells in self._records(self.delimiter):
+            if line > self.header_line and (cells[0].startswith("'") or _headings(cells) != self.header):
+                yield self._row(line, cells)
+
+    @cached_property
+    def decimal_marks(self) -> set[str]:
+        """The decimal marks of the coordinates that can be read in only one way."""
+        cells = (row.cells[corner].strip() for row in self for corner in CORNERS)
+        endings = (re.search(r"([.,])\d+$", cell) for cell in cells if not MAYBE_THOUSANDS.fullmatch(cell))
+        return {ending[1] for ending in endings if ending}
+
+    def error(self, line: int, problem: str) -> InputError:
+        return InputError(f"{self.path}, line {line}: {problem}")
+
+    def _row(self, line: int, cells: list[str]) -> "Row":
+        header = self.header
+        if len(cells) > len(header):
+            if not _is_boxes_row(cells):
+                raise self.error(
+                    line, "more cells than the header has; put quotes round a cell that holds a comma"
+                )
+            header = list(BOXES_COLUMNS)
+        return Row(self, line, dict(zip(header, cells + [""] * len(header), strict=False)))
+
+    def _detect_encoding(self) -> str:
+        with self.path.open("rb") as file:
+            start = file.read(64)
+            if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+                raise InputError(f"{self.path} is a workbook: save it as CSV")
+            if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+                return "utf-32"
+            if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+                return "utf-16"
+            if 0 in start:
+                return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+            file.seek(0)
+            try:
+                for _ in codecs.iterdecode(file, "utf-8"):
+                    pass
+            except UnicodeDecodeError:
+                return "cp1252"  # If it was another code page, SourceNames still recognises the names.
+            return "utf-8-sig"
+
+    def _records(self, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+        """Each record that is not blank, without its trailing empty cells, and the line where it starts."""
+        with self.path.open(encoding=self.encoding, errors="surrogateescape", newline="") as file:
+            reader, line = csv.reader(file, delimiter=delimiter, skipinitialspace=True), 1
+            try:
+                for cells in reader:
+                    while cells and not cells[-1].strip(" \t\xa0\x1a"):
+                        cells.pop()
+                    if cells:
+                        yield line, cells
+                    line = reader.line_num + 1
+            except (csv.Error, UnicodeError) as error:
+                raise self.error(line, f"this is not CSV text ({error})") from error
+
+    def _find_header(self, columns: Sequence[str]) -> tuple[str, list[str], int]:
+        starts = {
+            delimiter: list(islice(self._records(delimiter), HEADER_WITHIN)) for delimiter in DELIMITERS
+        }
+        if not starts[","]:
+            raise InputError(f"{self.path} is empty: it needs the header {','.join(columns)}")
+        for delimiter, records in starts.items():
+            for line, cells in records:
+                header = _headings(cells)
+                if sum(column in header for column in columns) < 2:
+                    continue
+                if wrong := [column for column in columns if header.count(column) != 1]:
+                    raise self.error(
+                        line, f"the header needs exactly one column for each of: {', '.join(wrong)}"
+                    )
+                return delimiter, header, line
+        for delimiter, records in starts.items():
+            if _is_boxes_row(records[0][1] if records else []):  # Rows copied from boxes.csv need no header.
+                return delimiter, list(BOXES_COLUMNS), 0
+        raise self.error(starts[","][0][0], f"the file needs the header {','.join(columns)}")
+
+
+@dataclass(frozen=True)
+class Row:
+    table: Table
+    line: int
+    cells: dict[str, str]
+
+    @property
+    def source(self) -> str:
+        name = self.cells["source"]
+        if not name:
+            raise self.error("the source is empty")
+        return name[1:] if name.startswith("'") and FORMULA.match(name) else name
+
+    def frame(self) -> int:
+        frame = self.number("frame")
+        if not (frame >= 0 and frame.is_integer()):
+            raise self.error(
+                f"frame is {self.cells['frame']!r}; it must be a whole number from 0 (0 for a photo)"
+            )
+        return int(frame)
+
+    def box(self) -> Box | None:
+        """None where all four coordinates are empty."""
+        x0, y0, x1, y1 = corners = [self.number(corner) for corner in CORNERS]
+        if all(map(math.isnan, corners)):
+            return None
+        if any(map(math.isnan, corners)):
+            raise self.error("give all four of x0, y0, x1 and y1, or leave all four empty")
+        if x1 <= x0 or y1 <= y0:
+            raise self.error(
+                f"the box {x0:g}, {y0:g}, {x1:g}, {y1:g} is inside out or empty; x1 must exceed x0, and y1 y0"
+            )
+        return x0, y0, x1, y1
+
+    def number(self, column: str) -> float:
+        """NaN for an empty cell."""
+        cell = self.cells[column].strip()
+        if cell.casefold() in ("", "nan", "na"):
+            return math.nan
+        text = cell.replace("\N{MINUS SIGN}", "-")
+        if MAYBE_THOUSANDS.fullmatch(text):
+            text = self._resolve_thousands(column, text)
+        elif not NUMBER.fullmatch(text):
+            # A mark before three digits groups thousands if it is a space, or if another mark follows.
+            text = re.sub(r"(?<=\d)([\s'\u2019](?=\d{3}\b)|[.,](?=\d{3}[.,]))", "", text).replace(",", ".")
+        if not NUMBER.fullmatch(text) or math.isinf(float(text)):
+            raise self.error(f"{column} is {cell!r}, which is not a number")
+        return float(text)
+
+    def error(self, problem: str) -> InputError:
+        return self.table.error(self.line, problem)
+
+    def _resolve_thousands(self, column: str, text: str) -> str:
+        """Read 1,234 or 1.234 as the rest of the file is written."""
+        mark, delimiter = text[-4], self.table.delimiter
+        as_decimal, as_thousands = text.replace(",", "."), text.replace(mark, "")
+        if column == "time" or (mark == "." and delimiter == ","):
+            return as_decimal
+        if column not in CORNERS:
+            return as_thousands
+        if marks := self.table.decimal_marks:
+            return as_decimal if mark in marks else as_thousands
+        if (mark, delimiter) in ((",", ";"), (".", "\t")):
+            return as_decimal
+        raise self.error(f"{column} is {text!r}, which may be {as_decimal} or {as_thousands}; write it without "
+                         "a thousands separator, or with two decimals")  # fmt: skip
+
+
+class SourceNames:
+    """Finds the run's name for a source whose name has been through a spreadsheet or a keyboard."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.names = set(names)
+
+    def find(self, written: str) -> str | None:
+        """None unless exactly one source fits."""
+        if written in self.names:
+            return written
+        fits = self._by_spelling.get(_loose(written), set())
+        return next(iter(fits)) if len(fits) == 1 else None
+
+    def unknown(self, written: str) -> str:
+        """What to tell the user about a name that was not found."""
+        leaf = _loose(written).rpartition("/")[2]
+        similar = sorted(name for name in self.names if _loose(name).rpartition("/")[2] == leaf)
+        similar = similar or get_close_matches(written, self.names, n=1)
+        cure = (
+            f"did you mean {similar[0]!r}?" if similar else "use the names in the first column of boxes.csv"
+        )
+        return f"unknown source {written!r}; {cure}"
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, set[str]]:
+        found = defaultdict(set)
+        for name in self.names:
+            for spelling in _spellings(name):
+                found[_loose(spelling)].add(name)
+        return found
+
+
+def _spellings(name: str) -> Iterator[str]:
+    """How a name may come back: as it was, as a number, or saved in one code page and read in another."""
+    yield name
+    if name.isascii():
+        if name.isdigit():
+            yield str(int(name))
+        return
+    yield name.encode(errors="backslashreplace").decode()
+    for code_page in CODE_PAGES:
+        saved = unicodedata.normalize("NFC", name).encode(code_page, errors="replace")
+        if saved.count(b"?") == name.count("?"):
+            yield saved.decode("cp1252", errors="surrogateescape")
+
+
+def _loose(name: str) -> str:
+    path = unicodedata.normalize("NFC", name).strip().replace("\\", "/")
+    return path.removeprefix("./").removesuffix("/").casefold()
+
+
+def _headings(cells: list[str]) -> list[str]:
+    return [cell.strip(" \t\xa0\ufeff").casefold() for cell in cells]
+
+
+def _is_boxes_row(cells: list[str]) -> bool:
+    """Ten cells that end in a score and a size, and not six split at their decimal commas."""
+    try:
+        _, _, _, _, _, x1, _, score, width, _ = (cell.strip().replace(",", ".") for cell in cells)
+        return cells[1].strip().isdigit() and 0 <= float(score) <= 1 and float(x1 or 0) <= int(width)
+    except ValueError:
+        return False
