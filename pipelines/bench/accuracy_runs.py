@@ -1,0 +1,68 @@
+"""Running a group through coloc's own stages, with a cache that all the accuracy benchmarks share."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from platformdirs import user_cache_path
+
+from coloc.errors import InputError
+from coloc.extraction.footage import Footage, Pins, extract
+from coloc.media import Discovery, Source
+from coloc.model import build_model
+from coloc.presets.base import Preset
+from coloc.result import Track
+from coloc.selection import select
+from coloc.tracking.tracks import track
+
+
+def work_folder() -> Path:
+    """Where the cache, the encoded clips and the composed pictures go. It is disposable."""
+    folder = Path(os.environ.get("COLOC_BENCH_WORK") or user_cache_path("coloc") / "bench")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make {folder} ({error.strerror}). Set COLOC_BENCH_WORK.") from error
+    return folder
+
+
+class Run:
+    """One group's candidates, which several models can choose from."""
+
+    def __init__(self, footage: Footage, preset: Preset) -> None:
+        self.footage, self.preset = footage, preset
+        # Not from the cache, so that a change to `propose` shows without describing every picture again.
+        self.candidates = list(preset.propose(footage.keyframes))
+
+    def tracks(self, always: bool = True, **weights: float) -> list[Track]:
+        """What `coloc run` gives, or would with these of the model's weights changed."""
+        settings = replace(self.preset.model, **weights)  # type: ignore[arg-type]
+        model = build_model(self.footage.keyframes, self.candidates, settings, always)
+        return track(self.footage, self.candidates, select(model).choice)
+
+    def offered_boxes(self) -> dict[tuple[str, int], np.ndarray]:
+        """Each keyframe's candidates in pixels, by source and frame."""
+        offered, candidates = {}, iter(self.candidates)
+        for scan in self.footage.scans:
+            for frame, content in zip(scan.keyframes.tolist(), scan.contents, strict=True):
+                low, high = content.reshape(2, 2) * scan.timeline.sizes[frame]
+                corners = low + next(candidates).boxes.reshape(-1, 2, 2) * (high - low)
+                offered[scan.source.name, frame] = corners.reshape(-1, 4)
+        return offered
+
+
+@contextmanager
+def start_run(sources: list[Source], preset: Preset, pins: Pins | None = None) -> Iterator[Run]:
+    with extract(Discovery(sources, [], []), preset, work_folder() / "cache", pins=pins) as footage:
+        if footage.skipped:
+            file = footage.skipped[0]
+            raise InputError(f"Cannot read {file.source} ({file.reason}). Replace it with a fresh copy.")
+        yield Run(footage, preset)
+
+
+def run_once(sources: list[Source], preset: Preset, always: bool, pins: Pins | None = None) -> list[Track]:
+    with start_run(sources, preset, pins) as run:
+        return run.tracks(always)
