@@ -1,14 +1,26 @@
-"""Splitting a stream of frames into shots."""
+"""Splitting a stream of frames into shots.
 
-from collections.abc import Iterable, Iterator
+A cut is a change that no movement or exposure explains, and that stands out from the changes round it.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from coloc.media.frame import Frame
-from coloc.media.likeness import Thumbnail, mismatch
+from coloc.media.likeness import Change, Thumbnail
 
 GREY_SIDE = 320
+
+_LOOK_AHEAD, _LOOK_BACK = 10, 30  # frames
+_LONGEST_FLASH = 3
+_FLASH_BRIGHTNESS = 8  # grey levels
+_NEIGHBOURS = 3  # changes on each side that a change is held against
+_REPEAT = 0.02  # a smaller change is a repeated frame, which says nothing about the pace of the shot
+_FLAT_BELOW, _FLAT_UNTIL = 10, 18  # contrast; two levels, so that a dim scene does not flicker between them
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,15 +34,125 @@ class ShotFrame:
 
 
 def mark_shots(frames: Iterable[Frame]) -> Iterator[ShotFrame]:
-    """Yield every frame, in order and a few frames late, marked with its place in its shot."""
-    held, first = None, True
+    """Yield every frame, in order and ten frames late, marked with its place in its shot."""
+    timeline = _Timeline()
+    waiting: deque[tuple[Frame, np.ndarray]] = deque()
+    first = True
+
+    def release() -> ShotFrame:
+        nonlocal first
+        frame, grey = waiting.popleft()
+        last = not waiting or timeline.cut_follows(timeline.length - len(waiting) - 1)
+        marked, first = ShotFrame(frame, first, last, grey), last
+        return marked
+
     for frame in frames:
         grey = frame.grey(GREY_SIDE)
-        thumbnail = Thumbnail(grey)
-        if held is not None:
-            is_cut = grey.shape != held[1].shape or mismatch(held[2], thumbnail) > 0.85
-            yield ShotFrame(held[0], first, is_cut, held[1])
-            first = is_cut
-        held = frame, grey, thumbnail
-    if held is not None:
-        yield ShotFrame(held[0], first, True, held[1])
+        timeline.append(grey, (frame.width, frame.height))
+        waiting.append((frame, grey))
+        if len(waiting) > _LOOK_AHEAD:
+            yield release()
+    while waiting:
+        yield release()
+
+
+@dataclass(eq=False)
+class _Moment:
+    thumbnail: Thumbnail
+    size: tuple[int, int]
+    is_flat: bool
+    change: Change | None
+    """From the frame before."""
+    is_break: bool = False
+    """Whether that change is a cut or part of a flash."""
+
+
+class _Timeline:
+    """The recent frames, by their position in the stream."""
+
+    def __init__(self) -> None:
+        self.length = 0
+        self._moments: dict[int, _Moment] = {}
+
+    def append(self, grey: np.ndarray, size: tuple[int, int]) -> None:
+        thumbnail, previous = Thumbnail(grey), self._moments.get(self.length - 1)
+        is_flat = thumbnail.contrast < (_FLAT_UNTIL if previous and previous.is_flat else _FLAT_BELOW)
+        change = previous and Change(previous.thumbnail, thumbnail)
+        self._moments[self.length] = _Moment(thumbnail, size, is_flat, change)
+        self._moments.pop(self.length - _LOOK_AHEAD - _LOOK_BACK, None)
+        self.length += 1
+
+    def cut_follows(self, at: int) -> bool:
+        """Whether a cut lies between this frame and the next. Ask about each frame once, in order."""
+        following = self._moments[at + 1]
+        if following.size != self._moments[at].size:
+            following.is_break = True
+            return True
+        if following.is_break:  # inside a flash, which was judged as a whole
+            return False
+        resumes = self._end_of_flash(at)
+        if resumes is not None and not self._is_cut(at, resumes):
+            for position in range(at + 1, resumes + 1):
+                self._moments[position].is_break = True
+            return False
+        following.is_break = self._is_cut(at, at + 1)
+        return following.is_break
+
+    def _end_of_flash(self, at: int) -> int | None:
+        """If the next few frames are suddenly brighter and the light then returns, the frame after them."""
+        before = self._moments[at].thumbnail.brightness
+        dimmest = 255.0
+        for end in range(at + 2, min(at + _LONGEST_FLASH + 2, self.length)):
+            dimmest = min(dimmest, self._moments[end - 1].thumbnail.brightness)
+            after = self._moments[end].thumbnail.brightness
+            if (
+                dimmest - max(before, after) > _FLASH_BRIGHTNESS + abs(after - before)
+                and self._change(at, end).in_tones < 0.7 * self._change(at, at + 1).in_tones
+            ):
+                return end
+        return None
+
+    def _is_cut(self, start: int, end: int) -> bool:
+        before, after = self._moments[start], self._moments[end]
+        if before.is_flat or after.is_flat:
+            return before.is_flat != after.is_flat
+        change = self._change(start, end)
+        if change.in_place < 0.04:
+            return False
+        return _stands_out(change, self._neighbours(start, end))
+
+    def _neighbours(self, start: int, end: int) -> list[Change]:
+        """The nearest changes on both sides that span as many frames, less repeats, cuts and flashes."""
+        span = end - start
+        earlier = range(start - span, max(0, self.length - _LOOK_AHEAD - _LOOK_BACK) - 1, -1)
+        later = range(end, self.length - span)
+        neighbours: list[Change] = []
+        for starts in earlier, later:
+            unbroken = (p for p in starts if not any(self._moments[p + i + 1].is_break for i in range(span)))
+            changes = (self._change(p, p + span) for p in unbroken)
+            neighbours += islice((change for change in changes if change.in_place > _REPEAT), _NEIGHBOURS)
+        return neighbours
+
+    def _change(self, start: int, end: int) -> Change:
+        known = self._moments[end].change if end == start + 1 else None
+        return known or Change(self._moments[start].thumbnail, self._moments[end].thumbnail)
+
+
+def _stands_out(change: Change, neighbours: list[Change]) -> bool:
+    def usual(measure: Callable[[Change], float]) -> float:
+        """The second largest, since the largest may be the next cut."""
+        values = sorted(map(measure, neighbours))
+        return values[-2] if len(values) > 2 else max(values, default=0.0)
+
+    tones_jump = change.in_tones > min(1.4 * usual(lambda c: c.in_tones) + 0.025, 0.4)
+    if not tones_jump and change.after_shift < 1.3 * usual(lambda c: c.after_shift) + 0.02:
+        return False  # the common case, settled without optical flow
+    # A new exposure clips some detail, and a moving camera blurs some.
+    harmless = 0.035 + min(change.pan, 0.07) + (0.2 if change.in_brightness > 0.15 else 0)
+    if change.after_flow < harmless:
+        return False
+    pace = usual(lambda c: c.after_flow)
+    if tones_jump:
+        # In violent movement the flow fails everywhere, and the tones are the better witness.
+        return change.after_flow > min(2 * pace + 0.025, max(1.25 * pace, 0.35), 0.46)
+    return change.after_flow > min(2.3 * pace + 0.03, pace + 0.3)

@@ -33,11 +33,11 @@ class Listing:
     error: str | None = None
 
 
-def walk(roots: Sequence[Path], exclude: Path | None) -> Iterator[Listing]:
+def walk(roots: Sequence[Path], out: Path | None) -> Iterator[Listing]:
     """Links to folders are followed last, so that a folder goes by its real name if it has one here."""
     waiting = deque((root, root) for root in roots)
     seen: set[Path] = set()
-    made_by_coloc: set[Path] = set()
+    made_by_coloc = set() if out is None else _own_output(out)
     while waiting:
         root, folder = waiting.popleft()
         real = folder.resolve()
@@ -49,7 +49,7 @@ def walk(roots: Sequence[Path], exclude: Path | None) -> Iterator[Listing]:
         except OSError as error:
             yield Listing(root, folder, error=f"the folder cannot be opened ({error.strerror})")
             continue
-        made_by_coloc |= _own_output(real, exclude)
+        made_by_coloc |= _own_output(real)
         yield Listing(root, folder, tuple(path for path in files if real / path.name not in made_by_coloc))
         for child in reversed(folders):
             target = child.resolve()
@@ -61,8 +61,19 @@ def walk(roots: Sequence[Path], exclude: Path | None) -> Iterator[Listing]:
                 waiting.append((root, child))  # a link upwards is a loop, and would bring in the neighbours
 
 
-def _own_output(folder: Path, exclude: Path | None) -> set[Path]:
-    return {folder / "videos", folder / "cache"} if (folder / ".coloc").exists() else set()
+def _own_output(folder: Path) -> set[Path]:
+    """What the folder's mark lists. The user's files may lie among these, even under `videos`."""
+    from coloc.storage import folder as stored  # not at the top: storage draws overlays, so it imports media
+
+    if not os.path.lexists(folder / stored.MARK):
+        return set()
+    try:  # a run that was killed while it moved its files has not yet moved their list
+        names = stored.own_files(folder) | stored.own_files(folder / stored.COMMITTED)
+    except OSError:
+        names = set()
+    if not names and os.path.lexists(folder / stored.RECORD):  # the mark is damaged
+        names = {stored.OVERLAYS, stored.PREVIEWS, stored.CONTACT_SHEET}
+    return {folder / name for name in (*names, stored.CACHE)}
 
 
 def _list_folder(folder: Path) -> tuple[list[Path], list[Path]]:
