@@ -1,0 +1,116 @@
+"""How long `coloc run` takes, each time as a ratio to a peer that is measured in the same run.
+
+Every run starts with an empty cache, after one small run that fetches the weights and compiles the solver.
+The videos are generated, at 854 x 480.
+"""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import coloc
+from coloc.media import discover
+from coloc.workers import usable_cores
+from pipelines.bench.speed_runs import (
+    Cost,
+    decoding_seconds,
+    killed_run,
+    network_seconds,
+    timed_run,
+    torch_seconds_per_photo,
+)
+from pipelines.demo import SCENES, write_clip
+
+_KILLED_AT = 0.6
+
+
+def photos(data: Path, count: int = 200) -> None:
+    """The raccoon photos: against PyTorch's forward pass, again with two hints, and with the paper preset."""
+    sources = discover(data / "raccoon", "photos").sources[:count]
+    with _scratch() as scratch:
+        folder, few = scratch / "photos", scratch / "few"
+        for target, chosen in ((folder, sources), (few, sources[:3])):
+            target.mkdir()
+            for source in chosen:
+                shutil.copy(source.path, target)
+        timed_run(few, scratch / "warm-up")
+        learned = timed_run(folder, scratch / "out")
+        _show(f"{len(sources)} photos", learned, f"{1000 * learned.seconds / len(sources):.0f} ms a photo")
+        if peer := torch_seconds_per_photo(len(sources)):
+            speed_up = peer * len(sources) / learned.seconds
+            print(f"  PyTorch alone: {1000 * peer:.0f} ms a photo; coloc is {speed_up:.2f} times as fast")
+        else:
+            print("  PyTorch is not measured: install torch and transformers, or set COLOC_TORCH_PYTHON")
+        _show_hinted(folder, scratch / "out", learned)
+        paper = timed_run(folder, scratch / "paper", "--preset=paper")
+        _show("--preset paper", paper, f"{paper.seconds / learned.seconds:.2f} times the learned preset")
+
+
+def video(data: Path, frames: int = 1000) -> None:
+    """One video: against decoding it plus the network on its keyframes, and again with two hints."""
+    with _scratch() as scratch:
+        timed_run(_clip(scratch, 12), scratch / "warm-up", "--no-video")
+        clip = _clip(scratch, frames)
+        run = timed_run(clip, scratch / "out", "--no-video")
+        _show(f"{frames} frames, --no-video", run, f"{frames / run.seconds:.0f} frames a second")
+        keyframes = len(coloc.load(scratch / "out").tracks[0].keyframes)
+        decoding, network = decoding_seconds(clip), network_seconds(clip, keyframes)
+        print(
+            f"  decoding {decoding:.1f} s, the network on {keyframes} keyframes {network:.1f} s; "
+            f"the run takes {run.seconds / (decoding + network):.2f} times their sum"
+        )
+        _show_hinted(clip, scratch / "out", run)
+        drawn = timed_run(clip, scratch / "drawn")
+        _show("with the overlay video", drawn, f"{frames / drawn.seconds:.0f} frames a second")
+
+
+def length(data: Path, frames: int = 4000) -> None:
+    """A long video: against one a tenth as long, and resumed after a kill."""
+    with _scratch() as scratch:
+        timed_run(_clip(scratch, 12), scratch / "warm-up", "--no-video")
+        short = timed_run(_clip(scratch, frames // 10), scratch / "short", "--no-video")
+        _show(f"{frames // 10} frames, --no-video", short)
+        clip = _clip(scratch, frames)
+        long = timed_run(clip, scratch / "long", "--no-video")
+        growth = f"time x {long.seconds / short.seconds:.2f}, memory x {long.peak_mib / short.peak_mib:.2f}"
+        _show(f"{frames} frames, --no-video", long, growth)
+
+        killed_run(clip, scratch / "resumed", "--no-video", after=_KILLED_AT * long.seconds)
+        resumed = timed_run(clip, scratch / "resumed", "--no-video")
+        same = (scratch / "resumed/boxes.csv").read_bytes() == (scratch / "long/boxes.csv").read_bytes()
+        outcome = (
+            f"{resumed.seconds / long.seconds:.2f} of a full run, {'the same' if same else 'OTHER'} boxes"
+        )
+        _show(f"after a kill at {_KILLED_AT:.0%}", resumed, outcome)
+
+
+@contextmanager
+def _scratch() -> Iterator[Path]:
+    print(f"{f'On {usable_cores()} cores':<28}{'seconds':>8}{'CPU s':>8}{'peak MiB':>10}")
+    with tempfile.TemporaryDirectory(prefix="coloc-bench-") as folder:
+        yield Path(folder)
+
+
+def _clip(folder: Path, frames: int) -> Path:
+    path = folder / f"{frames}.mp4"
+    write_clip(SCENES[0], path, frames, (854, 480))
+    return path
+
+
+def _show_hinted(footage: Path, out: Path, first: Cost) -> None:
+    """Confirms two of the run's own boxes. In a video the later is no keyframe, and lies near the end."""
+    rows = [
+        ",".join(map(str, [track.source, frame, *track.boxes[frame]]))
+        for track in coloc.load(out).tracks
+        for frame in track.present.nonzero()[0]
+    ]
+    hints = out.with_name("hints.csv")
+    hints.write_text("\n".join(["source,frame,x0,y0,x1,y1", rows[0], rows[-2]]), encoding="utf-8")
+    again = timed_run(footage, out, "--no-video", f"--hints={hints}")
+    _show("again with two hints", again, f"{again.seconds / first.seconds:.2f} of the first run")
+
+
+def _show(name: str, cost: Cost, remark: str = "") -> None:
+    print(f"{name:<28}{cost.seconds:8.1f}{cost.cpu_seconds:8.1f}{cost.peak_mib:10.0f}  {remark}", flush=True)

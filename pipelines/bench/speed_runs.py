@@ -1,0 +1,88 @@
+"""Times whole `coloc run` processes from outside, start-up included, and the peers that they are held to."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import av
+
+from coloc.media import discover, read_frames
+from coloc.presets import make_preset
+from coloc.workers import single_threaded_libraries, usable_cores
+
+_PEER_PHOTOS = 24
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    cpu_seconds: float
+    peak_mib: float
+
+
+def timed_run(footage: Path, out: Path, *options: str) -> Cost:
+    with tempfile.TemporaryFile() as complaints:
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            _command(footage, out, *options), stdout=subprocess.DEVNULL, stderr=complaints
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            complaints.seek(0)
+            raise ChildProcessError(
+                f"`coloc run` failed: {complaints.read().decode(errors='replace').strip()}"
+            )
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / unit)
+
+
+def killed_run(footage: Path, out: Path, *options: str, after: float) -> None:
+    with suppress(subprocess.TimeoutExpired):
+        subprocess.run(_command(footage, out, *options), capture_output=True, timeout=after, check=True)
+
+
+def torch_seconds_per_photo(photos: int) -> float | None:
+    """None unless this Python, or the one that COLOC_TORCH_PYTHON names, has torch and transformers."""
+    python = os.environ.get("COLOC_TORCH_PYTHON", sys.executable)
+    script = Path(__file__).with_name("speed_torch.py")
+    command = [python, "-P", str(script), str(min(photos, _PEER_PHOTOS)), str(usable_cores())]
+    answer = subprocess.run(command, capture_output=True, text=True)
+    if "ModuleNotFoundError" in answer.stderr:
+        return None
+    answer.check_returncode()
+    return float(answer.stdout)
+
+
+def decoding_seconds(video: Path) -> float:
+    """PyAV on every core, with no conversion of the frames."""
+    start = time.perf_counter()
+    with av.open(video) as container:
+        container.streams.video[0].thread_type = "AUTO"
+        for _ in container.decode(video=0):
+            pass
+    return time.perf_counter() - start
+
+
+def network_seconds(video: Path, keyframes: int) -> float:
+    """The loaded network on that many of the video's frames, one on each core at a time."""
+    preset = make_preset("learned")
+    preset.prepare()
+    picture = next(read_frames(discover(video).sources[0])).rgb(preset.longest_side)
+    preset.describe(picture)
+    with single_threaded_libraries(), ThreadPoolExecutor(usable_cores()) as pool:
+        start = time.perf_counter()
+        for _ in pool.map(preset.describe, [picture] * keyframes):
+            pass
+        return time.perf_counter() - start
+
+
+def _command(footage: Path, out: Path, *options: str) -> list[str]:
+    return [sys.executable, "-m", "pipelines.cli", "run", str(footage), "--out", str(out), *options]
