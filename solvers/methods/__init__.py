@@ -9,6 +9,7 @@ HOMES = {
     "away": "frank_wolfe:away_steps",
     "pairwise": "frank_wolfe:pairwise",
     "bpcg": "frank_wolfe:blended_pairwise",
+    "block-pairwise": "block_pairwise:block_pairwise",
 }
 ALIASES = {"afw": "away", "pfw": "pairwise"}
 

@@ -34,7 +34,7 @@ def choose_method(
 
 
 def _automatic(objective: Objective, region: Region) -> str:
-    return "pairwise"
+    return "pairwise" if unmet_needs(_load("block-pairwise"), objective, region) else "block-pairwise"
 
 
 @cache

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from solvers.objectives.base import Objective
 from solvers.regions.base import Region
+from solvers.regions.simplices import Layers
 from solvers.result import State
 
 Method = Callable[..., Iterator[State]]
@@ -37,3 +38,4 @@ LIPSCHITZ = Need(
     lambda objective, region: objective.lipschitz is not None,
 )
 PROJECTION = Need("a region with project(x)", lambda objective, region: hasattr(region, "project"))
+LAYERS = Need("a SimplexProduct or a PathPolytope", lambda objective, region: isinstance(region, Layers))

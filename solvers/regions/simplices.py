@@ -70,6 +70,14 @@ class SimplexProduct(Layers):
         ties = np.flatnonzero(~(direction > least))
         return self._vertex(ties[ties.searchsorted(firsts)])
 
+    @property
+    def graph(self):
+        from solvers.compiled.graph import lone_layers
+        return lone_layers(self.starts)
+
+    def flows(self, x):
+        return np.empty(0)
+
     def project(self, x: ArrayLike) -> Array:
         x = self._checked(x)
         projection = np.empty_like(x)
