@@ -56,6 +56,12 @@ class _View:
         counts = np.array([np.bincount(half, minlength=32) for half in halves])
         return cv2.blur(counts / self.small.size, (3, 1))
 
+    @property
+    def streakiness(self) -> float:
+        """The log ratio of sharpness along x to sharpness along y, which motion blur shifts."""
+        along_y, along_x = (np.abs(np.diff(self.small.astype(np.float32), 2, axis)).mean() for axis in (0, 1))
+        return float(np.log((along_x + 0.1) / (along_y + 0.1)))
+
 
 class Change:
     """Measures of the change between two frames, each 0 for none and about 1 for unrelated pictures.
@@ -64,6 +70,7 @@ class Change:
     """
 
     def __init__(self, first: Thumbnail, second: Thumbnail) -> None:
+        self._greys = first.grey, second.grey
         crop = max(first.crop, second.crop)  # the one with bars
         self._first, self._second = first.view(crop), second.view(crop)
         dimmer, brighter = sorted((first.brightness, second.brightness))
@@ -95,6 +102,17 @@ class Change:
         x, y = cv2.split(flow + _GRID[: first.shape[0], : first.shape[1]])
         warped = cv2.remap(second, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
         return min(_distance(first, warped), self.after_shift)
+
+    @property
+    def is_motion_blur(self) -> bool:
+        """Whether one frame is the other, smeared by a whip pan: once both are smeared, they match."""
+        streaks = abs(self._first.streakiness - self._second.streakiness)
+        length = max(1, round(0.15 * max(self._greys[0].shape)))
+        smeared = (
+            Change(*(Thumbnail(cv2.blur(grey, kernel)) for grey in self._greys))
+            for kernel in ((length, 1), (1, length))
+        )
+        return streaks > 0.2 and any(change.after_shift < min(0.3, 0.5 * streaks) for change in smeared)
 
     @property
     def pan(self) -> float:

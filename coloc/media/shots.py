@@ -16,7 +16,7 @@ from coloc.media.likeness import Change, Thumbnail
 GREY_SIDE = 320
 
 _LOOK_AHEAD, _LOOK_BACK = 10, 30  # frames
-_LONGEST_FLASH = 3
+_LONGEST_FLASH = 6  # frames
 _FLASH_BRIGHTNESS = 8  # grey levels
 _NEIGHBOURS = 3  # changes on each side that a change is held against
 _REPEAT = 0.02  # a smaller change is a repeated frame, which says nothing about the pace of the shot
@@ -31,6 +31,8 @@ class ShotFrame:
     last: bool
     grey: np.ndarray
     """`frame.grey(GREY_SIDE)`. Within a shot, all have one shape."""
+    in_flash: bool = False
+    """Whether a flash lights it, so that it says little about what is in view."""
 
 
 def mark_shots(frames: Iterable[Frame]) -> Iterator[ShotFrame]:
@@ -42,8 +44,9 @@ def mark_shots(frames: Iterable[Frame]) -> Iterator[ShotFrame]:
     def release() -> ShotFrame:
         nonlocal first
         frame, grey = waiting.popleft()
-        last = not waiting or timeline.cut_follows(timeline.length - len(waiting) - 1)
-        marked, first = ShotFrame(frame, first, last, grey), last
+        at = timeline.length - len(waiting) - 1
+        last = not waiting or timeline.cut_follows(at)
+        marked, first = ShotFrame(frame, first, last, grey, timeline.in_flash(at)), last
         return marked
 
     for frame in frames:
@@ -65,6 +68,7 @@ class _Moment:
     """From the frame before."""
     is_break: bool = False
     """Whether that change is a cut or part of a flash."""
+    in_flash: bool = False
 
 
 class _Timeline:
@@ -82,6 +86,9 @@ class _Timeline:
         self._moments.pop(self.length - _LOOK_AHEAD - _LOOK_BACK, None)
         self.length += 1
 
+    def in_flash(self, at: int) -> bool:
+        return self._moments[at].in_flash
+
     def cut_follows(self, at: int) -> bool:
         """Whether a cut lies between this frame and the next. Ask about each frame once, in order."""
         following = self._moments[at + 1]
@@ -94,20 +101,23 @@ class _Timeline:
         if resumes is not None and not self._is_cut(at, resumes):
             for position in range(at + 1, resumes + 1):
                 self._moments[position].is_break = True
+                self._moments[position].in_flash = position < resumes
             return False
         following.is_break = self._is_cut(at, at + 1)
         return following.is_break
 
     def _end_of_flash(self, at: int) -> int | None:
         """If the next few frames are suddenly brighter and the light then returns, the frame after them."""
+        ahead = range(at + 1, min(at + _LONGEST_FLASH + 2, self.length))
         before = self._moments[at].thumbnail.brightness
-        dimmest = 255.0
-        for end in range(at + 2, min(at + _LONGEST_FLASH + 2, self.length)):
-            dimmest = min(dimmest, self._moments[end - 1].thumbnail.brightness)
-            after = self._moments[end].thumbnail.brightness
+        glare = {position: self._moments[position].thumbnail.brightness - before for position in ahead}
+        if glare[at + 1] < _FLASH_BRIGHTNESS:
+            return None
+        for end in ahead[1:]:
+            brightest = max(range(at + 1, end), key=glare.__getitem__)
             if (
-                dimmest - max(before, after) > _FLASH_BRIGHTNESS + abs(after - before)
-                and self._change(at, end).in_tones < 0.7 * self._change(at, at + 1).in_tones
+                abs(glare[end]) < 0.4 * (glare[brightest] - _FLASH_BRIGHTNESS)
+                and self._change(at, end).in_tones < 0.7 * self._change(at, brightest).in_tones
             ):
                 return end
         return None
@@ -119,7 +129,7 @@ class _Timeline:
         change = self._change(start, end)
         if change.in_place < 0.04:
             return False
-        return _stands_out(change, self._neighbours(start, end))
+        return _stands_out(change, self._neighbours(start, end)) and not change.is_motion_blur
 
     def _neighbours(self, start: int, end: int) -> list[Change]:
         """The nearest changes on both sides that span as many frames, less repeats, cuts and flashes."""
