@@ -73,6 +73,12 @@ class SolverSummary:
     history: Mapping[str, Sequence[float]] = field(default_factory=dict, repr=False)
     """The relaxed problem's "values" and "gaps", by iteration."""
 
+    @property
+    def certified_gap(self) -> float:
+        """How far the chosen boxes can be from the model's optimum, as a share of the lower bound."""
+        excess = max(self.objective - self.lower_bound, 0)
+        return excess / abs(self.lower_bound) if self.lower_bound else excess
+
 
 @dataclass(eq=False)
 class Result:

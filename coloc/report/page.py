@@ -1,0 +1,67 @@
+"""report.html: one page that opens from disk. Its scripts and styles are inside it, its pictures beside it."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from coloc.report.command import next_command
+from coloc.report.convergence import draw_convergence
+from coloc.report.previews import CachedPreview, preview_key, preview_name, shown_frames, write_previews
+from coloc.report.sheet import draw_sheet, photos_for_sheet
+from coloc.report.templates import template
+from coloc.report.timeline import draw_timeline, play_times
+from coloc.result import Result, Track
+from coloc.storage.folder import CONTACT_SHEET, REPORT, write_durably
+from coloc.tables import name_cell
+
+
+def write_report(
+    result: Result, folder: Path, staging: Path, overlays: Mapping[str, str], cached: CachedPreview | None
+) -> None:
+    """Write the page, its previews and the contact sheet into `staging`, whose files will move to `folder`."""
+    hinted = defaultdict(list)
+    for hint in result.hints:
+        hinted[hint.source].append(hint.frame)
+    frames = [shown_frames(track, hinted.get(track.source, ())) for track in result.tracks]
+    write_previews(result, frames, staging, cached)
+    has_sheet = _write_sheet(result.tracks, staging)
+
+    clips = [(index, track) for index, track in enumerate(result.tracks) if track.kind != "photo"]
+    clips.sort(key=lambda clip: clip[1].scores.mean())
+    page = template("page.html").generate(
+        result=result,
+        title=", ".join(Path(name).name for name in result.inputs[:3]) + ", …" * (len(result.inputs) > 3),
+        photos=len(result.tracks) - len(clips),
+        pictures=sum(map(len, result.tracks)),
+        boxes=sum(int(track.present.sum()) for track in result.tracks),
+        clips=((index, track, overlays.get(track.source), draw_timeline(track)) for index, track in clips),
+        clip_count=len(clips),
+        sheet=CONTACT_SHEET if has_sheet else None,
+        chart=draw_convergence(result.solver.history.get("gaps", ())),
+        command=next_command(result, folder),
+        run={
+            "inputs": result.inputs,
+            "sources": [_describe(*source) for source in zip(result.tracks, frames, strict=True)],
+            "hints": [[hint.source, hint.frame, hint.box] for hint in result.hints],
+        },
+    )
+    write_durably(staging / REPORT, page)
+
+
+def _write_sheet(tracks: Sequence[Track], staging: Path) -> bool:
+    files = ((track, staging / preview_name(preview_key(track), 0)) for track in photos_for_sheet(tracks))
+    sheet = draw_sheet((track, 0, file.read_bytes()) for track, file in files if file.exists())
+    return sheet is not None and (staging / CONTACT_SHEET).write_bytes(sheet) > 0
+
+
+def _describe(track: Track, frames: list[int]) -> dict[str, Any]:
+    """A source as `pictures.js` reads it."""
+    is_clip, cell = track.kind != "photo", name_cell(track.source)
+    times = play_times(track)[frames].round(3).tolist() if is_clip else [None]
+    boxes = [None if np.isnan(box[0]) else box for box in track.boxes[frames].tolist()]
+    rows = zip(frames, times, track.sizes[frames].tolist(), boxes, track.scores[frames].tolist(), strict=True)
+    source = {"name": track.source, "key": preview_key(track), "pictures": list(rows)}
+    return source if cell == track.source else source | {"cell": cell}
