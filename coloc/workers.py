@@ -15,6 +15,8 @@ from typing import Any, Protocol, TypeVar
 import cv2
 from threadpoolctl import threadpool_limits
 
+from coloc.progress import stop_tasks_once
+
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
@@ -26,10 +28,9 @@ class Crew:
     """One thread for each core, shared by a process's tasks, behind a short queue."""
 
     def __init__(self, threads: int) -> None:
-        self.on_frame: Callable[[], object] = lambda: None
+        self.threads = threads
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="coloc-crew")
         self._places = threading.Semaphore(threads + _SPARE_JOBS)
-        self._dismissed = False
 
     def submit(self, job: Callable[..., Answer], *arguments: Any) -> Future[Answer]:
         """Start `job`, after waiting for a place in the queue."""
@@ -42,14 +43,7 @@ class Crew:
         future.add_done_callback(lambda _: self._places.release())
         return future
 
-    def report_frame(self) -> None:
-        """A task calls this for each frame that it reads. It ends the task if the run is over."""
-        if self._dismissed:
-            raise CancelledError
-        self.on_frame()
-
     def dismiss(self) -> None:
-        self._dismissed = True
         self._pool.shutdown(cancel_futures=True)
 
 
@@ -69,15 +63,16 @@ class LocalWorkers:
 
     def __init__(self, cores: int) -> None:
         self.crew = Crew(cores)
-        self._cores = cores
 
     def map(self, task: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
         # One task more than there are cores has the next photo waiting when a core comes free.
-        pool = ThreadPoolExecutor(self._cores + 1, thread_name_prefix="coloc-task")
+        abandoned = threading.Event()
+        pool = ThreadPoolExecutor(self.crew.threads + 1, "coloc-task", stop_tasks_once, (abandoned,))
         with single_threaded_libraries():
             try:
                 yield from pool.map(task, items)
             finally:
+                abandoned.set()
                 pool.shutdown(wait=False, cancel_futures=True)
 
     def check_access(self, inputs: Sequence[Path], folder: Path) -> None:

@@ -1,6 +1,6 @@
 """What the cache keeps of each source, and where.
 
-    KEY/timeline.h5              each frame's time and size, and the cuts
+    KEY/timeline.h5              each frame's time and size, the cuts and the flashes
     KEY/steps-N.h5               coarse optical flow and thumbnails for the Nth hundred frames
     KEY/keyframe-PRESET-N.h5     frame N's description, motion, black bars and preview
     KEY/candidates-N.h5          the candidates of the run's Nth batch of keyframes
@@ -20,11 +20,11 @@ from pathlib import Path
 import numpy as np
 
 from coloc.candidates import Description
-from coloc.extraction.entries import digest, is_intact, read_entry, write_entry
+from coloc.extraction.entries import DamagedEntry, digest, is_intact, read_entry, write_entry
 from coloc.tracking.steps import Step, as_steps
 
 # Raise this whenever reading, shots, flow or an entry's layout would give something else.
-VERSION = 1
+VERSION = 2
 STEPS_PER_CHUNK = 100
 
 _KEY = re.compile(r"[0-9a-f]{24}")
@@ -41,6 +41,8 @@ class Timeline:
     """(n, 2) width and height."""
     cuts: np.ndarray
     """The first frame of every shot but the first."""
+    flashes: np.ndarray
+    """The frames that a flash lights."""
     warnings: tuple[str, ...]
 
     def __len__(self) -> int:
@@ -60,18 +62,17 @@ class SourceCache:
 
     def timeline(self) -> Timeline | None:
         """The timeline, if it and all the steps along it are intact."""
-        if not is_intact(self._timeline_path()):
+        try:
+            entry = read_entry(self._timeline_path())
+        except DamagedEntry:
             return None
-        entry = read_entry(self._timeline_path())
-        warnings = tuple(json.loads(entry["warnings"].item()))
-        timeline = Timeline(entry["times"], entry["sizes"], entry["cuts"], warnings)
+        timeline = Timeline(warnings=tuple(json.loads(entry.pop("warnings").item())), **entry)
         chunks = range(-(-(len(timeline) - 1) // STEPS_PER_CHUNK))
         return timeline if all(map(self.has_steps, chunks)) else None
 
     def write_timeline(self, timeline: Timeline) -> None:
-        arrays = {"times": timeline.times, "sizes": timeline.sizes, "cuts": timeline.cuts}
         warnings = np.array(json.dumps(timeline.warnings).encode())
-        write_entry(self._timeline_path(), arrays | {"warnings": warnings})
+        write_entry(self._timeline_path(), vars(timeline) | {"warnings": warnings})
 
     def has_steps(self, chunk: int) -> bool:
         return is_intact(self._steps_path(chunk))
@@ -95,7 +96,7 @@ class SourceCache:
         write_entry(self._keyframe_path(frame), arrays)
 
     def description(self, frame: int) -> Description:
-        return read_entry(self._keyframe_path(frame), group="description")
+        return read_entry(self._keyframe_path(frame), group="description/")
 
     def content(self, frame: int) -> tuple[np.ndarray, bool]:
         """The box inside the keyframe's black bars, in fractions, and whether it shows nothing."""

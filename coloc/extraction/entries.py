@@ -1,24 +1,26 @@
 """One entry of the cache: named arrays in an HDF5 file that is whole or counts as missing.
 
-HDF5 can crash on a damaged file, so it only ever sees bytes in memory whose checksum held. The checksum sits
-in the user block, which other HDF5 readers pass over.
+The file's user block, which HDF5 readers pass over, holds a checksum and where each array lies. So reading
+needs no HDF5 library, which takes five times as long, holds a global lock, and can crash on a damaged file.
 """
 
 import hashlib
 import io
+import json
+import math
 import uuid
 import zlib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-import h5py
 import numpy as np
 
-_USER_BLOCK = 512
+_CHECKSUM = 8
+_USER_BLOCK = 2048
 
 
 class DamagedEntry(OSError):
-    """An entry was changed or removed after the run had checked it."""
+    """An entry is missing, or is not as it was written."""
 
 
 def digest(*parts: object) -> str:
@@ -27,35 +29,53 @@ def digest(*parts: object) -> str:
 
 
 def write_entry(path: Path, arrays: Mapping[str, np.ndarray]) -> None:
-    image = io.BytesIO()
-    with h5py.File(image, "w", userblock_size=_USER_BLOCK) as file:
-        for name, array in arrays.items():
-            file[name] = array
-    content = image.getbuffer()
-    header = _header(path, content)
-    content[: len(header)] = header
+    content = _as_hdf5(arrays)
+    content[:_CHECKSUM] = _checksum(path, content)
     path.parent.mkdir(parents=True, exist_ok=True)
     # No fsync: an entry that a power cut tears fails its checksum and is made again.
     unfinished = path.with_suffix(f".{uuid.uuid4().hex}.part")
     try:
         unfinished.write_bytes(content)
         unfinished.replace(path)
+    except OSError as error:
+        error.filename = str(path)  # A full disk does not say which file it refused.
+        raise
     finally:
         unfinished.unlink(missing_ok=True)
 
 
-def read_entry(path: Path, names: Iterable[str] | None = None, group: str = "/") -> dict[str, np.ndarray]:
-    """The arrays `names` of a group in the entry, or all of them."""
+def read_entry(path: Path, names: Iterable[str] | None = None, group: str = "") -> dict[str, np.ndarray]:
+    """The arrays `names` in the entry, or all of them. A `group` such as "maps/" starts each name."""
     content = _checked_content(path)
     if content is None:
         raise DamagedEntry(f"{path} was changed or removed during the run. Run again to rebuild it.")
-    with h5py.File(io.BytesIO(content), "r") as file:
-        members = file[group]
-        return {name: members[name][...] for name in names or members}
+    places = json.loads(content[_CHECKSUM : content.index(b"\n")])
+    arrays = {}
+    for name in names or [name.removeprefix(group) for name in places if name.startswith(group)]:
+        dtype, shape, offset = places[group + name]
+        arrays[name] = np.frombuffer(content, dtype, math.prod(shape), offset).reshape(shape).copy()
+    return arrays
 
 
 def is_intact(path: Path) -> bool:
     return _checked_content(path) is not None
+
+
+def _as_hdf5(arrays: Mapping[str, np.ndarray]) -> memoryview:
+    """A file's bytes, with the arrays' places in its user block and room for the checksum before them."""
+    import h5py
+
+    image, places = io.BytesIO(), {}
+    with h5py.File(image, "w", userblock_size=_USER_BLOCK) as file:
+        for name, array in arrays.items():
+            dataset = file.create_dataset(name, data=array)
+            places[name] = dataset.dtype.str, dataset.shape, dataset.id.get_offset() or 0
+    index = json.dumps(places).encode() + b"\n"
+    if _CHECKSUM + len(index) > _USER_BLOCK:
+        raise ValueError(f"A cache entry has no room to list {len(places)} arrays.")
+    content = image.getbuffer()
+    content[_CHECKSUM : _CHECKSUM + len(index)] = index
+    return content
 
 
 def _checked_content(path: Path) -> bytes | None:
@@ -63,9 +83,10 @@ def _checked_content(path: Path) -> bytes | None:
         content = path.read_bytes()
     except OSError:
         return None
-    return content if content.startswith(_header(path, memoryview(content))) else None
+    return content if content.startswith(_checksum(path, memoryview(content))) else None
 
 
-def _header(path: Path, content: memoryview) -> bytes:
-    """Names the entry too, so that one entry copied over another is not believed."""
-    return f"coloc cache {path.parent.name}/{path.name} {zlib.crc32(content[_USER_BLOCK:]):08x}\n".encode()
+def _checksum(path: Path, content: memoryview) -> bytes:
+    """Covers the entry's name too, so that one entry copied over another is not believed."""
+    of_name = zlib.crc32(f"{path.parent.name}/{path.name}".encode())
+    return f"{zlib.crc32(content[_CHECKSUM:], of_name):08x}".encode()

@@ -5,7 +5,6 @@ import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +14,7 @@ from coloc.errors import InputError
 from coloc.extraction.cache import keyed_folder, prune
 from coloc.extraction.proposed import cached_candidates
 from coloc.extraction.scan import Scan, Scanner
-from coloc.media import Discovery, Skipped, Source, discover
+from coloc.media import Discovery, Skipped, discover
 from coloc.presets.base import Preset
 from coloc.progress import progress_bar
 from coloc.workers import Workers, start_workers
@@ -50,8 +49,8 @@ class Footage:
         """What was wrong with sources that could be read in part."""
         return [f"{scan.source.name}: {warning}" for scan in self.scans for warning in scan.timeline.warnings]
 
-    def candidates(self) -> list[Candidates]:
-        """The preset's candidates for each keyframe."""
+    def candidates(self) -> Iterable[Candidates]:
+        """The preset's candidates for each keyframe. They are read from the cache on each pass."""
         return cached_candidates(self._preset, self.keyframes, self._candidates_folder())
 
     def preview(self, source: str, frame: int) -> bytes | None:
@@ -91,7 +90,10 @@ def extract(
         cache.mkdir(parents=True, exist_ok=True)
         workers = stack.enter_context(start_workers(scheduler))
         workers.check_access([source.path for source in found.sources], cache)
-        outcomes = _scan_all(found.sources, pins, Scanner(preset, cache, every, workers.crew), workers)
+        videos = sum(source.kind == "video" for source in found.sources)
+        scanner = Scanner(preset, cache, every, workers.crew, videos)
+        items = [(source, set(pins.get(source.name, ()))) for source in found.sources]
+        outcomes = list(progress_bar("Reading", workers.map(scanner, items), len(items), "source"))
         scans = [outcome for outcome in outcomes if isinstance(outcome, Scan)]
         skipped = [*found.skipped, *(outcome for outcome in outcomes if isinstance(outcome, Skipped))]
         if not scans:
@@ -106,26 +108,6 @@ def nothing_usable(skipped: Sequence[Skipped]) -> InputError:
     if len(skipped) > len(reasons):
         reasons.append(f"and {len(skipped) - len(reasons)} more")
     return InputError(f"None of the inputs can be read ({'; '.join(reasons)}).")
-
-
-def _scan_all(sources: list[Source], pins: Pins, scanner: Scanner, workers: Workers) -> list[Scan | Skipped]:
-    items = [(source, set(pins.get(source.name, ()))) for source in sources]
-    outcomes = []
-    with progress_bar("Reading", total=len(sources), unit="file") as bar:
-        # A header's frame count cannot be trusted, so the bar counts files and frames tick beside it.
-        bar.miniters, bar.dynamic_miniters = 0, False
-        frames = count(1)
-
-        def show_frame() -> None:
-            bar.set_postfix_str(f"{next(frames)} frames", refresh=False)
-            bar.update(0)
-
-        if any(source.kind != "photo" for source in sources):
-            workers.crew.on_frame = show_frame
-        for outcome in workers.map(scanner, items):
-            outcomes.append(outcome)
-            bar.update()
-    return outcomes
 
 
 def _keyframes(scans: list[Scan], pins: Pins) -> Iterator[Keyframe]:

@@ -17,12 +17,15 @@ _PREVIEW_QUALITY = 80
 
 @dataclass
 class Neighbourhood:
-    """A keyframe and, in a video, the small grey pictures at it and round it in its shot, nearest first."""
+    """A keyframe and, in a video, the small grey pictures at it and round it in its shot, nearest first.
+
+    None stands for a neighbour that a flash lights.
+    """
 
     frame: Frame
     grey: np.ndarray | None = None
-    before: list[np.ndarray] = field(default_factory=list)
-    after: list[np.ndarray] = field(default_factory=list)
+    before: list[np.ndarray | None] = field(default_factory=list)
+    after: list[np.ndarray | None] = field(default_factory=list)
 
 
 def describe_keyframe(keyframe: Neighbourhood, preset: Preset, cache: SourceCache) -> None:
@@ -35,17 +38,18 @@ def describe_keyframe(keyframe: Neighbourhood, preset: Preset, cache: SourceCach
         picture = _crop(keyframe.frame.rgb(larger), content)
     description = dict(preset.describe(picture))
     if keyframe.grey is not None:
-        description["motion"] = _motion(keyframe.grey, keyframe.before, keyframe.after, content)
+        description["motion"] = _motion(keyframe.grey, [keyframe.before, keyframe.after], content)
     cache.write_keyframe(keyframe.frame.index, description, content, is_blank(picture), _preview(whole))
 
 
-def _motion(
-    grey: np.ndarray, before: list[np.ndarray], after: list[np.ndarray], content: np.ndarray
-) -> np.ndarray:
+def _motion(grey: np.ndarray, sides: list[list[np.ndarray | None]], content: np.ndarray) -> np.ndarray:
     """The motion towards the nearest frame on each side that is not a repeat of this one."""
     previous, following = (
-        next((_crop(other, content) for other in side if not is_repeat(grey, other)), None)
-        for side in (before, after)
+        next(
+            (_crop(other, content) for other in side if other is not None and not is_repeat(grey, other)),
+            None,
+        )
+        for side in sides
     )
     return motion_map(previous, _crop(grey, content), following)
 

@@ -1,7 +1,8 @@
-"""A preset's candidates, kept in the cache so that another solver proposes nothing."""
+"""A preset's candidates, kept in the cache: another solver proposes nothing, and memory holds one batch."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -11,20 +12,32 @@ from coloc.extraction.entries import is_intact, read_entry, write_entry
 from coloc.presets.base import Preset
 from coloc.progress import progress_bar
 
-_BATCH = 64
+_BATCH = 32
 _FIELDS = [field.name for field in fields(Candidates)]
 
 
-def cached_candidates(preset: Preset, keyframes: Sequence[Keyframe], folder: Path) -> list[Candidates]:
-    """`preset.propose(keyframes)`, read from `folder` if it is all there, and otherwise left there."""
-    paths = {start: folder / f"candidates-{start // _BATCH}.h5" for start in range(0, len(keyframes), _BATCH)}
-    if all(map(is_intact, paths.values())):
-        return [candidates for path in paths.values() for candidates in _unpack(read_entry(path))]
-    with progress_bar("Proposing boxes", preset.propose(keyframes), total=len(keyframes)) as bar:
-        proposed = list(bar)
-    for start, path in paths.items():
-        write_entry(path, _pack(proposed[start : start + _BATCH]))
-    return proposed
+class CachedCandidates:
+    """Each keyframe's candidates in turn, as often as it is iterated."""
+
+    def __init__(self, folder: Path, keyframes: int) -> None:
+        self.paths = [folder / f"candidates-{batch}.h5" for batch in range(-(-keyframes // _BATCH))]
+
+    def __iter__(self) -> Iterator[Candidates]:
+        for path in self.paths:
+            yield from _unpack(read_entry(path))
+
+
+def cached_candidates(preset: Preset, keyframes: Sequence[Keyframe], folder: Path) -> CachedCandidates:
+    """`preset.propose(keyframes)`, which is called only if `folder` lacks some of its answer."""
+    cached = CachedCandidates(folder, len(keyframes))
+    if not all(map(is_intact, cached.paths)):
+        with progress_bar("Proposing boxes", total=len(keyframes), unit="keyframe") as bar:
+            proposed = iter(preset.propose(keyframes))
+            for path in cached.paths:
+                batch = list(islice(proposed, _BATCH))
+                write_entry(path, _pack(batch))
+                bar.update(len(batch))
+    return cached
 
 
 def _pack(batch: Sequence[Candidates]) -> dict[str, np.ndarray]:

@@ -32,6 +32,7 @@ from coloc.media import (
 )
 from coloc.media.shots import GREY_SIDE
 from coloc.presets.base import Preset
+from coloc.progress import report
 from coloc.tracking.steps import measure_steps
 from coloc.workers import Crew
 
@@ -63,6 +64,8 @@ class Scanner:
     cache_folder: Path
     every: int
     crew: Crew
+    videos: int
+    """How many the run has. Their decoders share out the cores."""
 
     def __call__(self, item: tuple[Source, Collection[int]]) -> Scan | Skipped:
         source, hinted = item
@@ -83,7 +86,8 @@ class Scanner:
         return Scan(source, cache, timeline, np.array(keyframes), np.array(contents), np.array(blank))
 
     def _keyframes(self, timeline: Timeline, hinted: Collection[int]) -> list[int]:
-        frames = {*range(0, len(timeline), self.every), *timeline.shot_ends()}
+        regular = set(range(0, len(timeline), self.every)).difference(timeline.flashes.tolist())
+        frames = regular | timeline.shot_ends()
         return sorted(frames.union(frame for frame in hinted if 0 <= frame < len(timeline)))
 
     def _scan(self, source: Source, hinted: Collection[int], cache: SourceCache) -> Timeline:
@@ -91,7 +95,8 @@ class Scanner:
 
         def wanted(shot_frame: ShotFrame) -> bool:
             index = shot_frame.frame.index
-            is_keyframe = shot_frame.first or shot_frame.last or index % self.every == 0 or index in hinted
+            is_regular = index % self.every == 0 and not shot_frame.in_flash
+            is_keyframe = is_regular or shot_frame.first or shot_frame.last or index in hinted
             return is_keyframe and not cache.has_keyframe(index)
 
         jobs, recorder = _Jobs(self.crew), _TimelineRecorder()
@@ -99,7 +104,7 @@ class Scanner:
             if source.kind == "photo":
                 keyframes: Iterable[Neighbourhood] = map(Neighbourhood, recorder.record(frames))
             else:
-                shots = recorder.record_cuts(mark_shots(recorder.record(frames)))
+                shots = recorder.record_shots(mark_shots(recorder.record(frames)))
                 keyframes = _neighbourhoods(_measuring_steps(shots, cache, jobs), wanted)
             self._describe(keyframes, cache, jobs)
         timeline = recorder.timeline()
@@ -118,8 +123,10 @@ class Scanner:
             self._describe(keyframes, cache, _Jobs(self.crew))
 
     def _read(self, source: Source, warn: Callable[[str], None]) -> Generator[Frame, None, None]:
-        for frame in read_frames(source, warn=warn):
-            self.crew.report_frame()
+        threads = max(self.crew.threads // max(self.videos, 1), 1)
+        expected = len(source.files) or 1
+        for frame in read_frames(source, warn, threads):
+            report((frame.index < expected) / expected)
             yield frame
 
     def _describe(self, keyframes: Iterable[Neighbourhood], cache: SourceCache, jobs: "_Jobs") -> None:
@@ -158,6 +165,7 @@ class _TimelineRecorder:
         self.warnings: list[str] = []
         self._times, self._sizes = array("d"), array("i")
         self._cuts: list[int] = []
+        self._flashes: list[int] = []
 
     def record(self, frames: Iterable[Frame]) -> Iterator[Frame]:
         for frame in frames:
@@ -165,30 +173,37 @@ class _TimelineRecorder:
             self._sizes.extend((frame.width, frame.height))
             yield frame
 
-    def record_cuts(self, shots: Iterable[ShotFrame]) -> Iterator[ShotFrame]:
+    def record_shots(self, shots: Iterable[ShotFrame]) -> Iterator[ShotFrame]:
         for shot_frame in shots:
             if shot_frame.first and shot_frame.frame.index:
                 self._cuts.append(shot_frame.frame.index)
+            if shot_frame.in_flash:
+                self._flashes.append(shot_frame.frame.index)
             yield shot_frame
 
     def timeline(self) -> Timeline:
         sizes = np.array(self._sizes).reshape(-1, 2)
-        return Timeline(np.array(self._times), sizes, np.array(self._cuts, int), tuple(self.warnings))
+        cuts, flashes = np.array(self._cuts, int), np.array(self._flashes, int)
+        return Timeline(np.array(self._times), sizes, cuts, flashes, tuple(self.warnings))
 
 
 def _measuring_steps(shots: Iterable[ShotFrame], cache: SourceCache, jobs: _Jobs) -> Iterator[ShotFrame]:
-    """Passes the frames on, and has the steps along each chunk of them cached on the way."""
+    """Passes the frames on, and has the steps along each chunk of them cached on the way.
+
+    The frame before a flash stands in for those that it lights, so that the flow leaps over it.
+    """
 
     def cache_steps(chunk: int, greys: list[np.ndarray]) -> None:
         if not cache.has_steps(chunk):
             cache.write_steps(chunk, measure_steps(greys))
 
-    chunk, greys = 0, []
+    chunk = 0
+    greys: list[np.ndarray] = []
     for shot_frame in shots:
-        greys.append(shot_frame.grey)
+        greys.append(greys[-1] if shot_frame.in_flash else shot_frame.grey)
         if len(greys) > STEPS_PER_CHUNK:
             jobs.start(cache_steps, chunk, greys)
-            chunk, greys = chunk + 1, [shot_frame.grey]
+            chunk, greys = chunk + 1, greys[-1:]
         yield shot_frame
     if len(greys) > 1:
         jobs.start(cache_steps, chunk, greys)
@@ -200,22 +215,24 @@ def _known_shots(frames: Iterable[Frame], timeline: Timeline, keyframes: list[in
     starts = {0, *timeline.cuts.tolist(), len(timeline)}
     for frame in islice(frames, keyframes[-1] + _REACH + 1):
         if frame.index in nearby:
-            yield ShotFrame(frame, frame.index in starts, frame.index + 1 in starts, frame.grey(GREY_SIDE))
+            first, last = frame.index in starts, frame.index + 1 in starts
+            yield ShotFrame(frame, first, last, frame.grey(GREY_SIDE), frame.index in timeline.flashes)
 
 
 def _neighbourhoods(
     shots: Iterable[ShotFrame], wanted: Callable[[ShotFrame], bool]
 ) -> Iterator[Neighbourhood]:
     """Each wanted frame, as soon as the frames after it have gone by."""
-    recent: deque[np.ndarray] = deque(maxlen=_REACH)
+    recent: deque[np.ndarray | None] = deque(maxlen=_REACH)
     waiting: deque[Neighbourhood] = deque()
     for shot_frame in shots:
         if shot_frame.first:
             recent.clear()
+        as_neighbour = None if shot_frame.in_flash else shot_frame.grey
         for keyframe in waiting:
-            keyframe.after.append(shot_frame.grey)
+            keyframe.after.append(as_neighbour)
         if wanted(shot_frame):
             waiting.append(Neighbourhood(shot_frame.frame, shot_frame.grey, list(recent)))
-        recent.appendleft(shot_frame.grey)
+        recent.appendleft(as_neighbour)
         while waiting and (shot_frame.last or len(waiting[0].after) == _REACH):
             yield waiting.popleft()

@@ -25,6 +25,7 @@ _REPEAT_DIFFERENCE = 3
 def coarse_flow(frames: Sequence[np.ndarray]) -> np.ndarray:
     """(len(frames) - 1, 40, 40, 2): how each frame moves on to the next, in fractions of its sides."""
     search = _dense_inverse_search(finest_scale=2)
+    search.setVariationalRefinementIterations(0)  # It takes two fifths of the time, and boxes gain nothing.
     fields = np.empty((len(frames) - 1, _COARSE_SIDE, _COARSE_SIDE, 2), np.float32)
     for field, (first, second) in zip(fields, pairwise(frames), strict=True):
         flow = _optical_flow(search, first, second)

@@ -1,6 +1,6 @@
 """From the boxes chosen on keyframes to a box on every frame."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
@@ -32,7 +32,7 @@ class _Anchors:
 
 
 def track(
-    footage: Footage, candidates: Sequence[Candidates], choice: Sequence[int] | np.ndarray
+    footage: Footage, candidates: Iterable[Candidates], choice: Sequence[int] | np.ndarray
 ) -> list[Track]:
     """Each source's track, given the index of each keyframe's chosen candidate, or -1 for none."""
     anchors = list(_anchors(footage, candidates, choice))
@@ -43,7 +43,7 @@ def track(
 
 
 def _anchors(
-    footage: Footage, candidates: Sequence[Candidates], choice: Sequence[int] | np.ndarray
+    footage: Footage, candidates: Iterable[Candidates], choice: Sequence[int] | np.ndarray
 ) -> Iterator[_Anchors]:
     chosen = zip(candidates, choice, strict=True)
     for scan in footage.scans:
