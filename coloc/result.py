@@ -120,10 +120,12 @@ class Result:
 
     def save(self, folder: str | Path, video: bool = True) -> None:
         """Write boxes.csv, run.json, report.html and, unless `video` is false, the overlay videos."""
-        from coloc.storage import claim_folder, write_outputs
+        from coloc.outputs import write_outputs
+        from coloc.storage import claim_folder
+        from coloc.workers import start_workers
 
-        with claim_folder(folder) as claimed:
-            write_outputs(self, claimed, video)
+        with claim_folder(folder) as claimed, start_workers() as workers:
+            write_outputs(self, claimed, video, map_tasks=workers.map)
 
     def export(
         self,

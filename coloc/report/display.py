@@ -9,13 +9,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from coloc.outputs import draw_overlay
 from coloc.report.previews import decode_previews, preview_key, preview_name
 from coloc.report.sheet import draw_sheet, photos_for_sheet
 from coloc.report.templates import template
 from coloc.report.timeline import draw_timeline
 from coloc.result import Result, Track
 from coloc.storage.folder import REPORT, current
-from coloc.storage.outputs import draw_overlay
 from coloc.storage.records import saved_overlays
 
 # A notebook stores what it displays, so it gets only so much.

@@ -1,4 +1,4 @@
-"""report.html: one page that opens from disk. Its scripts and styles are inside it, its pictures beside it."""
+"""report.html: one page that opens from disk. Scripts and styles are inside it, pictures beside it."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -21,7 +21,7 @@ from coloc.tables import name_cell
 def write_report(
     result: Result, folder: Path, staging: Path, overlays: Mapping[str, str], cached: CachedPreview | None
 ) -> None:
-    """Write the page, its previews and the contact sheet into `staging`, whose files will move to `folder`."""
+    """Write the page, its previews and the contact sheet into `staging`, which will move to `folder`."""
     hinted = defaultdict(list)
     for hint in result.hints:
         hinted[hint.source].append(hint.frame)

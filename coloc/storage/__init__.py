@@ -1,7 +1,13 @@
 """A result on disk: its files, and the folder that keeps them whole."""
 
 from coloc.storage.folder import claim_folder
-from coloc.storage.outputs import write_outputs
 from coloc.storage.records import read_result
 
-__all__ = ["claim_folder", "read_result", "write_outputs"]
+__all__ = ["claim_folder", "read_result"]
+
+
+def write_outputs(*arguments: object) -> None:
+    """Moved to `coloc.outputs`."""
+    from coloc import outputs
+
+    outputs.write_outputs(*arguments)  # type: ignore[arg-type]

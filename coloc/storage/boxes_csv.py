@@ -46,6 +46,6 @@ def read_boxes(path: Path, frames: dict[str, int]) -> dict[str, np.ndarray]:
         if not table[:, -1].all():
             raise InputError(
                 f"{path} is incomplete: it has no row for frame {table[:, -1].argmin()} of {source!r}. "
-                "Restore the file, or run coloc again."
+                "Restore the file, or run coloc again. To drop a box, keep its row and empty its coordinates."
             )
     return tables

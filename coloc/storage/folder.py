@@ -8,10 +8,12 @@ still find the rest, and the next writer finishes the move.
 import errno
 import json
 import os
+import re
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
@@ -30,10 +32,13 @@ OVERLAYS = "videos"
 PREVIEWS = "previews"
 CACHE = "cache"
 
+OUTSIDE = re.compile(r"^/|[:\\]|(^|/)\.\.(/|$)")
+UNREADABLE = (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError)
+
 
 @contextmanager
 def claim_folder(folder: str | Path) -> Iterator[Path]:
-    """Hold `folder` for a run, or fail now if its results could not be written there. Yields the full path."""
+    """Hold `folder` for a run, or fail now if its results cannot be written there. Yields the full path."""
     folder = Path(folder).expanduser().absolute()
     _refuse_foreign_cache(folder)
     with hold_folder(folder, [BOXES, RECORD, REPORT, CONTACT_SHEET], [OVERLAYS, PREVIEWS, CACHE]):
@@ -66,13 +71,13 @@ def hold_folder(folder: Path, files: Iterable[str], subfolders: Iterable[str] = 
 
 @contextmanager
 def transaction(folder: Path, writer: str) -> Iterator[Path]:
-    """Yield an empty folder whose files, on success, replace all that `writer` last put in the held `folder`."""
+    """Yield an empty folder whose files, on success, replace what `writer` last put in the held `folder`."""
     staging = folder / STAGING
     shutil.rmtree(staging, ignore_errors=True)
     try:
         staging.mkdir()
         yield staging
-        files = _files_under(staging)
+        files = files_under(staging)
         _refuse_foreign(folder, files)
         _write_mark(staging, _read_mark(folder) | {writer: files})
         staging.rename(folder / COMMITTED)
@@ -100,6 +105,15 @@ def own_files(folder: Path) -> set[str]:
     return {name for names in _read_mark(folder).values() for name in names}
 
 
+def files_under(folder: Path) -> list[str]:
+    """Relative paths with `/`, the mark aside."""
+    found = []
+    for parent, _, names in os.walk(folder):
+        prefix = "".join(f"{part}/" for part in Path(parent).relative_to(folder).parts)
+        found += [prefix + name for name in names if name != MARK]
+    return sorted(found)
+
+
 def write_durably(path: Path, pieces: Iterable[str]) -> None:
     """Write UTF-8 text and wait until the disk has it, so that a power cut cannot commit an empty file."""
     with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
@@ -114,17 +128,17 @@ def _finish_commit(folder: Path) -> None:
     if (committed / MARK).exists():
         for name in sorted(own_files(folder) - own_files(committed)):
             _remove(folder, name)
+        files = files_under(committed)
+        for parent in {name.rpartition("/")[0] for name in files}:
+            (folder / parent).mkdir(parents=True, exist_ok=True)
         # The deepest first, so that boxes.csv and run.json change last and together.
-        for name in sorted(
-            _files_under(committed), key=lambda name: (-name.count("/"), name in (BOXES, RECORD))
-        ):
+        for name in sorted(files, key=lambda name: (-name.count("/"), name in (BOXES, RECORD))):
             _move(committed / name, folder / name)
         (committed / MARK).replace(folder / MARK)
     shutil.rmtree(committed, ignore_errors=True)
 
 
 def _move(file: Path, target: Path) -> None:
-    target.parent.mkdir(parents=True, exist_ok=True)
     try:
         file.replace(target)
     except OSError as error:
@@ -142,20 +156,18 @@ def _remove(folder: Path, name: str) -> None:
             (folder / parent).rmdir()
 
 
-def _files_under(folder: Path) -> list[str]:
-    files = (path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
-    return sorted(name for name in files if name != MARK)
-
-
 def _refuse_foreign(folder: Path, files: Iterable[str], subfolders: Iterable[str] = ()) -> None:
-    own, paths = own_files(folder), [Path(name) for name in files]
-    parents = {parent for path in paths for parent in path.parents[:-1]} | set(map(Path, subfolders))
-    for path in paths:
-        if os.path.lexists(folder / path) and (path.as_posix() not in own or (folder / path).is_dir()):
-            raise _in_the_way(folder / path)
-    for path in parents:
-        if os.path.lexists(folder / path) and not (folder / path).is_dir():
-            raise _in_the_way(folder / path)
+    own, parents = own_files(folder), set(subfolders)
+    for name in files:
+        parents.add(name.rpartition("/")[0])
+        path = folder / name
+        if os.path.lexists(path) and (name not in own or path.is_dir()):
+            raise _in_the_way(path)
+    for path in {folder / above for parent in parents for above in (parent, *Path(parent).parents)}:
+        if os.path.lexists(path) and not path.is_dir():
+            raise _in_the_way(path)
+        if path.is_dir() and not os.access(path, os.W_OK | os.X_OK):
+            raise PermissionError(errno.EACCES, f"{path.name} is read-only", str(path))
 
 
 def _refuse_foreign_cache(folder: Path) -> None:
@@ -171,15 +183,22 @@ def _in_the_way(path: Path) -> InputError:
 
 
 def _read_mark(folder: Path) -> dict[str, list[str]]:
-    """Each writer's files. A damaged mark vouches for none, and none can lie outside the folder."""
-    try:
-        listed = json.loads((folder / MARK).read_bytes())["files"]
-        return {
-            writer: [name for name in names if not Path(name).anchor and ".." not in Path(name).parts]
-            for writer, names in listed.items()
-        }
-    except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError):
-        return {}
+    """Each writer's files. Copying often drops hidden files, so run.json stands in for a lost mark."""
+    with suppress(*UNREADABLE):
+        return {writer: _inside(names) for writer, names in _listed_files(folder / MARK).items()}
+    with suppress(*UNREADABLE, IsADirectoryError):
+        names = _inside(_listed_files(folder / RECORD))
+        return {"run": names} if RECORD in names else {}
+    return {}
+
+
+def _listed_files(path: Path) -> Any:
+    return json.loads(path.read_bytes())["files"]
+
+
+def _inside(names: list[str]) -> list[str]:
+    """Whatever a list says, no file outside its folder is coloc's to remove."""
+    return [name for name in names if not OUTSIDE.search(name)]
 
 
 def _write_mark(folder: Path, files: dict[str, list[str]]) -> None:

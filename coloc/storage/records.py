@@ -4,7 +4,10 @@ import hashlib
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +18,15 @@ from coloc.hints import Hint
 from coloc.media import Skipped
 from coloc.result import Result, SolverSummary, Track
 from coloc.storage.boxes_csv import read_boxes
-from coloc.storage.folder import BOXES, OVERLAYS, RECORD, current, write_durably
+from coloc.storage.folder import BOXES, OVERLAYS, RECORD, current, files_under, write_durably
+from coloc.tables import BOXES_COLUMNS, Table
 
 FORMAT_VERSION = 1
 MALFORMED = (ValueError, KeyError, TypeError, AttributeError, IndexError)
 
 
-def write_record(result: Result, overlays: Mapping[str, str], path: Path) -> None:
+def write_record(result: Result, folder: Path, staging: Path, overlays: Mapping[str, str]) -> None:
+    """Write run.json as the last of the files in `staging`, which will move to `folder`."""
     solver = result.solver
     record = {
         "format_version": FORMAT_VERSION,
@@ -40,27 +45,48 @@ def write_record(result: Result, overlays: Mapping[str, str], path: Path) -> Non
         },
         "hints": [{"source": h.source, "frame": h.frame, "box": h.box, "line": h.line} for h in result.hints],
         "sources": [_describe(track, overlays.get(track.source)) for track in result.tracks],
+        "folder": folder,
+        "files": [*files_under(staging), RECORD],
     }
-    write_durably(path, [json.dumps(record, indent=1, default=_plain), "\n"])
+    write_durably(staging / RECORD, _json_lines(record))
+
+
+def _json_lines(record: dict[str, Any]) -> Iterator[str]:
+    """JSON with a line for each entry of each member: easy to read, and quick for thousands of sources."""
+    encode = json.JSONEncoder(default=_plain).encode
+    for at, (key, value) in enumerate(record.items()):
+        yield f"{',' if at else '{'}\n  {encode(key)}: "
+        if isinstance(value, list) and value:
+            yield "[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]"
+        elif isinstance(value, dict) and value:
+            yield "{\n    " + ",\n    ".join(f"{encode(k)}: {encode(v)}" for k, v in value.items()) + "\n  }"
+        else:
+            yield encode(value)
+    yield "\n}\n"
 
 
 def read_result(folder: str | Path) -> Result:
     folder = Path(folder).expanduser().absolute()
     record = _read_record(folder)
     try:
-        frames = {source["source"]: source["frames"] for source in record["sources"]}
-        tables = read_boxes(current(folder, BOXES), frames)
+        sources = record.get("sources") or _infer_sources(current(folder, BOXES), record["inputs"])
+        tables = read_boxes(
+            current(folder, BOXES), {source["source"]: source["frames"] for source in sources}
+        )
+        locate = partial(_locate, saved_in=record.get("folder", folder), folder=folder)
         return Result(
-            tracks=[_track(source, tables.pop(source["source"])) for source in record["sources"]],
+            tracks=[
+                _track(source, locate(source["path"]), tables.pop(source["source"])) for source in sources
+            ],
             settings=dict(record["settings"]),
-            inputs=list(record["inputs"]),
+            inputs=[str(locate(path)) for path in record["inputs"]],
             skipped=[Skipped(skipped["source"], skipped["reason"]) for skipped in record["skipped"]],
-            warnings=list(record["warnings"]),
-            timings=dict(record["timings"]),
+            warnings=list(record.get("warnings", [])),
+            timings=dict(record.get("timings", {})),
             solver=_solver(record["solver"]),
             hints=[
                 Hint(h["source"], h["frame"], h["box"] and tuple(h["box"]), h["line"])
-                for h in record["hints"]
+                for h in record.get("hints", [])
             ],
             folder=folder,
         )
@@ -94,7 +120,7 @@ def _read_record(folder: Path) -> dict[str, Any]:
         version = record["format_version"]
     except OSError as error:
         raise InputError(
-            f"cannot read {folder / RECORD} ({error.strerror}): name a folder that `coloc run` wrote its results to"
+            f"cannot read {folder / RECORD} ({error.strerror}): name the --out folder of a finished run"
         ) from error
     except MALFORMED as error:
         raise _damaged(folder, f"it lacks {error}" if isinstance(error, KeyError) else error) from error
@@ -123,7 +149,37 @@ def _describe(track: Track, overlay: str | None) -> dict[str, Any]:
     } | ({"overlay": {"file": overlay, "shows": _digest(track)}} if overlay else {})
 
 
-def _track(source: dict[str, Any], table: np.ndarray) -> Track:
+def _infer_sources(boxes: Path, inputs: list[str]) -> list[dict[str, Any]]:
+    """For a run.json that another program wrote, with only the required members."""
+    frames: Counter[str] = Counter()
+    timed = set()
+    for row in Table(boxes, BOXES_COLUMNS):
+        frames[row.source] += 1
+        if row.cells["time"].strip():
+            timed.add(row.source)
+    if not frames:
+        raise InputError(f"{boxes} has no rows: restore the file, or run coloc again")
+    sources = []
+    for name, count in frames.items():
+        places = [root / name for given in map(Path, inputs) for root in (given, given.parent)]
+        path = next(filter(os.path.exists, places), Path(name))
+        kind = "video" if name in timed else "frames" if count > 1 or path.is_dir() else "photo"
+        sources.append(
+            {"source": name, "kind": kind, "path": path, "frames": count, "keyframes": [0], "cuts": []}
+        )
+    return sources
+
+
+def _locate(path: str, saved_in: str, folder: Path) -> Path:
+    """Where an input is now. If it is gone, it may have moved together with the output folder."""
+    with suppress(ValueError):  # On another drive.
+        if not os.path.lexists(path):
+            moved = os.path.normpath(folder / os.path.relpath(path, saved_in))
+            return Path(moved if os.path.lexists(moved) else path)
+    return Path(path)
+
+
+def _track(source: dict[str, Any], path: Path, table: np.ndarray) -> Track:
     if source["kind"] not in ("photo", "video", "frames"):
         raise ValueError(f"{source['kind']!r} is no kind of source")
     if not all(0 <= frame < len(table) for frame in source["keyframes"] + source["cuts"]):
@@ -131,7 +187,7 @@ def _track(source: dict[str, Any], table: np.ndarray) -> Track:
     return Track(
         source=source["source"],
         kind=source["kind"],
-        path=Path(source["path"]),
+        path=path,
         times=table[:, 0],
         boxes=table[:, 1:5],
         scores=table[:, 5],
@@ -151,7 +207,7 @@ def _solver(saved: dict[str, Any]) -> SolverSummary:
         gap=number(saved["gap"]),
         objective=number(saved["objective"]),
         lower_bound=number(saved["lower_bound"]),
-        history={name: list(map(number, series)) for name, series in saved["history"].items()},
+        history={name: list(map(number, series)) for name, series in saved.get("history", {}).items()},
     )
 
 

@@ -1,50 +1,28 @@
-"""CSV files of boxes, as coloc writes them and as spreadsheets save them again."""
+"""Reads a CSV file of boxes, whatever a spreadsheet has made of it. Every error names its line."""
 
 import codecs
 import csv
 import math
 import re
-import unicodedata
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
 from coloc.errors import InputError
-
-Box = tuple[float, float, float, float]
-
-CORNERS = ("x0", "y0", "x1", "y1")
-LABEL_COLUMNS = ("source", "frame", *CORNERS)
-BOXES_COLUMNS = ("source", "frame", "time", *CORNERS, "score", "width", "height")
+from coloc.tables.cells import BOXES_COLUMNS, CORNERS, LABEL_COLUMNS, Box, cell_name
 
 DELIMITERS = ",;\t|"
 HEADER_WITHIN = 50
 """Lines."""
-CODE_PAGES = (
-    *("utf-8", "cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
-    *("cp932", "gbk", "cp949", "cp950", "mac-roman", "cp437", "cp850", "cp866"),
-)
-FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
+PLAIN_NUMBER = re.compile(r"\d{1,9}(\.\d\d?|\.\d{4,})?")
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
-def name_cell(name: str) -> str:
-    """A name as a CSV cell. One that a spreadsheet would run as a formula gets an apostrophe in front."""
-    text = f"'{name}" if FORMULA.match(name) else name
-    return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\t\r\n]|^ | $', text) else text
-
-
-def number_cell(number: float) -> str:
-    return "" if math.isnan(number) else f"{number + 0.0:.6f}".rstrip("0").removesuffix(".")
-
-
 class Table:
-    """Streams the rows of a CSV file that has `columns`, whatever its encoding, delimiter and column order."""
+    """Streams the rows of a CSV file that has `columns`, in any encoding, delimiter and column order."""
 
     def __init__(self, path: str | Path, columns: Sequence[str] = LABEL_COLUMNS) -> None:
         self.path = Path(path).expanduser()
@@ -145,7 +123,7 @@ class Row:
         name = self.cells["source"]
         if not name:
             raise self.error("the source is empty")
-        return name[1:] if name.startswith("'") and FORMULA.match(name) else name
+        return cell_name(name)
 
     def frame(self) -> int:
         frame = self.number("frame")
@@ -171,6 +149,8 @@ class Row:
     def number(self, column: str) -> float:
         """NaN for an empty cell."""
         cell = self.cells[column].strip()
+        if PLAIN_NUMBER.fullmatch(cell):
+            return float(cell)
         if cell.casefold() in ("", "nan", "na"):
             return math.nan
         text = cell.replace("\N{MINUS SIGN}", "-")
@@ -198,59 +178,10 @@ class Row:
             return as_decimal if mark in marks else as_thousands
         if (mark, delimiter) in ((",", ";"), (".", "\t")):
             return as_decimal
-        raise self.error(f"{column} is {text!r}, which may be {as_decimal} or {as_thousands}; write it without "
-                         "a thousands separator, or with two decimals")  # fmt: skip
-
-
-class SourceNames:
-    """Finds the run's name for a source whose name has been through a spreadsheet or a keyboard."""
-
-    def __init__(self, names: Iterable[str]) -> None:
-        self.names = set(names)
-
-    def find(self, written: str) -> str | None:
-        """None unless exactly one source fits."""
-        if written in self.names:
-            return written
-        fits = self._by_spelling.get(_loose(written), set())
-        return next(iter(fits)) if len(fits) == 1 else None
-
-    def unknown(self, written: str) -> str:
-        """What to tell the user about a name that was not found."""
-        leaf = _loose(written).rpartition("/")[2]
-        similar = sorted(name for name in self.names if _loose(name).rpartition("/")[2] == leaf)
-        similar = similar or get_close_matches(written, self.names, n=1)
-        cure = (
-            f"did you mean {similar[0]!r}?" if similar else "use the names in the first column of boxes.csv"
+        raise self.error(
+            f"{column} is {text!r}, which may be {as_decimal} or {as_thousands}; "
+            "write it without a thousands separator, or with two decimals"
         )
-        return f"unknown source {written!r}; {cure}"
-
-    @cached_property
-    def _by_spelling(self) -> dict[str, set[str]]:
-        found = defaultdict(set)
-        for name in self.names:
-            for spelling in _spellings(name):
-                found[_loose(spelling)].add(name)
-        return found
-
-
-def _spellings(name: str) -> Iterator[str]:
-    """How a name may come back: as it was, as a number, or saved in one code page and read in another."""
-    yield name
-    if name.isascii():
-        if name.isdigit():
-            yield str(int(name))
-        return
-    yield name.encode(errors="backslashreplace").decode()
-    for code_page in CODE_PAGES:
-        saved = unicodedata.normalize("NFC", name).encode(code_page, errors="replace")
-        if saved.count(b"?") == name.count("?"):
-            yield saved.decode("cp1252", errors="surrogateescape")
-
-
-def _loose(name: str) -> str:
-    path = unicodedata.normalize("NFC", name).strip().replace("\\", "/")
-    return path.removeprefix("./").removesuffix("/").casefold()
 
 
 def _headings(cells: list[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """Everything that a run leaves in its folder, written as one transaction."""
 
+import errno
 import shutil
 import warnings
 from collections.abc import Callable, Iterable
@@ -9,44 +10,45 @@ from coloc.drawing import write_overlay
 from coloc.errors import InputWarning
 from coloc.media import open_source
 from coloc.progress import progress_bar
+from coloc.report.page import write_report
+from coloc.report.previews import CachedPreview
 from coloc.result import Result, Track
 from coloc.storage.boxes_csv import write_boxes
-from coloc.storage.folder import BOXES, OVERLAYS, RECORD, own_files, transaction
+from coloc.storage.folder import BOXES, OVERLAYS, own_files, transaction
 from coloc.storage.names import file_stems
 from coloc.storage.records import saved_overlays, write_record
 
 MapTasks = Callable[[Callable, list], Iterable]
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def write_outputs(
     result: Result,
-    folder: str | Path,
+    folder: Path,
     video: bool,
-    previews: Callable[[str, int], bytes | None] | None = None,
+    previews: CachedPreview | None = None,
     map_tasks: MapTasks = map,
 ) -> None:
     """Replace the result in `folder`, which the caller has claimed.
 
-    `previews(source, frame)` may give a keyframe as a JPEG of the whole upright picture, to spare decoding
-    it again. `map_tasks(function, items)` runs the overlay jobs, which can be pickled.
+    `previews` spares decoding the keyframes again. `map_tasks` runs the overlay jobs, which can be pickled.
     """
-    from coloc.report.page import write_report  # The report builds on this package.
-
-    folder = Path(folder).expanduser().absolute()
     with transaction(folder, "run") as staging:
         write_boxes(result.tracks, staging / BOXES)
         overlays = _write_overlays(result, folder, staging, map_tasks) if video else {}
         write_report(result, folder, staging, overlays, previews)
-        write_record(result, overlays, staging / RECORD)
+        write_record(result, folder, staging, overlays)
     result.folder = folder
 
 
 def draw_overlay(job: tuple[Track, Path]) -> tuple[str, str | None]:
-    """Write one overlay video. Returns the source and, if it failed, why: the boxes are worth more than it."""
+    """Write one overlay video. Returns the source and, if it failed, why: one clip must not cost the run."""
     track, path = job
     try:
         write_overlay(open_source(track.source, track.kind, track.path), track.boxes, track.scores, path)
     except Exception as error:
+        if isinstance(error, OSError) and error.errno in NO_ROOM:
+            raise
         path.unlink(missing_ok=True)
         return track.source, str(error) or type(error).__name__
     return track.source, None
@@ -64,7 +66,7 @@ def _write_overlays(result: Result, folder: Path, staging: Path, map_tasks: MapT
     for source, path in saved.items():
         shutil.copyfile(path, staging / files[source])
     jobs = [(track, staging / files[track.source]) for track in clips if track.source not in saved]
-    for source, failure in progress_bar("overlays", map_tasks(draw_overlay, jobs), len(jobs), "video"):
+    for source, failure in progress_bar("Overlays", map_tasks(draw_overlay, jobs), len(jobs), "video"):
         if failure:
             del files[source]
             message = f"{source}: no overlay video ({failure})"

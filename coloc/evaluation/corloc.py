@@ -1,0 +1,49 @@
+"""The two measures."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from coloc.boxes import iou
+from coloc.evaluation.reading import read_truth
+from coloc.evaluation.truth import Truth, some_of
+from coloc.result import Result
+
+CORRECT_IOU = 0.5
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    corloc: float
+    """The percentage of annotated pictures whose box has IoU above 0.5 with one of their true boxes."""
+    mean_iou: float
+    """With the nearest true box, 0 to 1. An annotated picture without a box counts as 0."""
+    pictures: int
+    """How many are annotated."""
+    notes: tuple[str, ...] = ()
+    """What the truth and the run do not share."""
+
+    def __str__(self) -> str:
+        figures = (
+            f"CorLoc {self.corloc:.1f}%, mean IoU {self.mean_iou:.3f}, on {self.pictures} annotated pictures"
+        )
+        return "\n".join([figures, *self.notes])
+
+
+def evaluate(result: Result, truth: Truth | str | Path) -> Evaluation:
+    """Score a run, which is one group. Pictures without a true box do not count."""
+    if not isinstance(truth, Truth):
+        truth = read_truth(truth, result)
+    boxes = {track.source: track.boxes for track in result.tracks}
+    overlaps = np.array(
+        [iou(boxes[source][frame], np.array(true)).max() for (source, frame), true in truth.boxes.items()]
+    )
+    notes = list(truth.notes)
+    if truth.unmatched:
+        notes.append(f"Annotations left out, as they match nothing in the run: {some_of(truth.unmatched)}")
+    if bare := sorted(boxes.keys() - {source for source, _ in truth.boxes}):
+        notes.append(f"Sources left out, as they have no true box: {some_of(bare)}")
+    return Evaluation(
+        100 * float(np.mean(overlaps > CORRECT_IOU)), float(overlaps.mean()), len(overlaps), tuple(notes)
+    )

@@ -1,0 +1,71 @@
+"""True boxes from PASCAL VOC XML: one file for each picture."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path, PurePosixPath
+from xml.etree import ElementTree
+
+from coloc.errors import InputError
+from coloc.evaluation.truth import PathIndex, Truth, frame_stems, name_parts
+from coloc.result import Result, Track
+from coloc.storage.names import file_stems, picture_stem
+from coloc.tables import Box
+
+Picture = tuple[str, int]
+Objects = list[tuple[str, Box]]
+"""The class and the box of each."""
+
+
+def read_voc(files: list[Path], result: Result) -> Truth:
+    pictures, truth = PathIndex(_picture_names(result.tracks)), Truth()
+    by_file = {file: pictures.find(file.absolute().with_suffix("").parts) for file in files}
+    claimed = set(by_file.values())
+    found: dict[Picture, Objects] = defaultdict(list)
+    for file, picture in by_file.items():
+        filename, objects = _parse(file)
+        if picture is None:
+            # The name inside the file comes second, as it goes stale when pictures are renamed.
+            picture = pictures.find((*filename.parent.parts, filename.stem))
+            picture = None if picture in claimed else picture
+        if picture is None:
+            truth.unmatched.append(file.name)
+        elif objects:
+            found[picture] += objects
+
+    # VOC labels everything in a picture, but a run looks only for what its pictures share.
+    classes = [{name for name, _ in objects} for objects in found.values()] or [set()]
+    every, shared = set.union(*classes), set.intersection(*classes)
+    if shared and shared != every:
+        truth.notes.append(f"Only the classes that every picture has count: {', '.join(sorted(shared))}")
+    for picture, objects in found.items():
+        truth.boxes[picture] = [box for name, box in objects if name in (shared or every)]
+    return truth
+
+
+def _parse(file: Path) -> tuple[PurePosixPath, Objects]:
+    try:
+        root = ElementTree.parse(file).getroot()
+        objects = [_object(node) for node in root.iterfind("object[bndbox]")]
+    except (OSError, ValueError, LookupError, ElementTree.ParseError) as error:
+        raise InputError(f"cannot read {file} as PASCAL VOC XML ({error}): mend or remove it") from error
+    return PurePosixPath(root.findtext("filename", "").strip().replace("\\", "/")), objects
+
+
+def _object(node: ElementTree.Element) -> tuple[str, Box]:
+    x0, y0, x1, y1 = (float(node.findtext(f"bndbox/{edge}", "")) for edge in ("xmin", "ymin", "xmax", "ymax"))
+    if not (x0 <= x1 and y0 <= y1):
+        raise ValueError("a box is inside out")
+    # VOC counts from 1, and includes the last pixel.
+    return node.findtext("name", "").strip().casefold(), (x0 - 1, y0 - 1, x1, y1)
+
+
+def _picture_names(tracks: list[Track]) -> Iterator[tuple[Sequence[str], Picture]]:
+    """The paths, without extension, that an annotation of each picture may go by."""
+    stems = file_stems(tracks)
+    for track in tracks:
+        if track.kind == "photo":
+            yield name_parts(track), (track.source, 0)
+        for frame, stem in enumerate(frame_stems(track)):
+            yield (*name_parts(track), stem), (track.source, frame)
+        for frame in range(len(track)):
+            yield [picture_stem(track, stems[track.source], frame)], (track.source, frame)
