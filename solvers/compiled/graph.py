@@ -3,9 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from solvers.arrays import Array
+from solvers.compiled import kernel, subroutine
+
+USED = 1e-14  # a smaller flow is what rounding left of none
+NONE = np.empty(0)
 
 
 class Graph(NamedTuple):
@@ -40,48 +43,83 @@ def layered_graph(starts: Array, edges: Array) -> Graph:
 
     is_last = np.bincount(layer[tails], minlength=len(sizes)) == 0
     is_first = np.roll(is_last, 1)
-    alive = _on_a_path(tails, heads, is_first[layer], is_last[layer])
+    reached, reaches_end = is_first[layer], is_last[layer]
+    _spread(tails, heads, reached, reaches_end)
+    alive = reached & reaches_end
     chains = np.append(np.flatnonzero(is_first), len(sizes))
     if (cut := np.flatnonzero(~np.logical_or.reduceat(alive, starts[:-1]))).size:
         last = chains[chains.searchsorted(cut[0], "right")] - 1
         raise ValueError(f"the edges leave no path from layer {cut[0]} to layer {last}: prune fewer of them")
     kept = alive[tails] & alive[heads]
-    tails, heads = tails[kept], heads[kept]
+    tails, heads = tails[kept].astype(np.uint32), heads[kept].astype(np.uint32)  # unsigned indexes faster
     first_out, first_in = (
         np.append(0, np.bincount(ends, minlength=size).cumsum()) for ends in (tails, heads)
     )
     return Graph(starts, chains, tails, heads, first_out, first_in, np.argsort(heads, kind="stable"))
 
 
-@njit(cache=True)
-def _on_a_path(tails: Array, heads: Array, reached: Array, reaches_end: Array) -> Array:
+def shortest_paths(graph: Graph, costs: Array, tolls: Array = NONE) -> Array:
+    """For each layer, its node on the path through its chain whose nodes, and edges' `tolls`, cost least."""
+    path = np.empty(len(graph.starts) - 1, np.int64)
+    _all_paths(graph, tolls, NONE, costs.copy(), path)
+    return path
+
+
+def longest_used_paths(graph: Graph, costs: Array, x: Array, flows: Array) -> Array:
+    """The same for the path that costs most among those with flow on every edge."""
+    path = np.empty(len(graph.starts) - 1, np.int64)
+    _all_paths(graph, NONE, flows, np.where(x > USED, -costs, np.inf), path)
+    return path
+
+
+@subroutine
+def cheapest_path(graph: Graph, chain: int, tolls: Array, flows: Array, to_go: Array, path: Array) -> float:
+    """Write a chain's cheapest path into `path` and return its cost, in time linear in the edges.
+
+    `to_go` comes in as the nodes' costs, infinite for one to avoid, and leaves as the costs from each node
+    to the chain's end. Unless `tolls` is empty, the edges cost them. Unless `flows` is empty, the path
+    keeps to the edges that carry some.
+    """
+    starts, heads, first_out = graph.starts, graph.heads, graph.first_out
+    first, last = graph.chains[chain], graph.chains[chain + 1] - 1
+    for node in range(starts[last] - 1, starts[first] - 1, -1):
+        if to_go[node] < np.inf:
+            least = np.inf
+            for edge in range(np.uint64(first_out[node]), np.uint64(first_out[node + 1])):
+                least = min(least, _by_way_of(edge, heads, tolls, flows, to_go))
+            to_go[node] += least
+
+    node = starts[first]
+    for other in range(starts[first] + 1, starts[first + 1]):
+        is_dead_end = first < last and first_out[node] == first_out[node + 1]
+        if to_go[other] < to_go[node] or is_dead_end:
+            node = other
+    path[first] = node
+    for layer in range(first + 1, last + 1):
+        least, path[layer] = np.inf, heads[first_out[node]]
+        for edge in range(np.uint64(first_out[node]), np.uint64(first_out[node + 1])):
+            cost = _by_way_of(edge, heads, tolls, flows, to_go)
+            if cost < least:
+                least, path[layer] = cost, heads[edge]
+        node = path[layer]
+    return to_go[path[first]]
+
+
+@subroutine
+def _by_way_of(edge: int, heads: Array, tolls: Array, flows: Array, to_go: Array) -> float:
+    cost = to_go[heads[edge]] + (tolls[edge] if len(tolls) else 0.0)
+    return cost if len(flows) == 0 or flows[edge] > USED else np.inf
+
+
+@kernel
+def _all_paths(graph: Graph, tolls: Array, flows: Array, to_go: Array, path: Array) -> None:
+    for chain in range(len(graph.chains) - 1):
+        cheapest_path(graph, chain, tolls, flows, to_go, path)
+
+
+@kernel
+def _spread(tails: Array, heads: Array, reached: Array, reaches_end: Array) -> None:
     for edge in range(len(tails)):
         reached[heads[edge]] |= reached[tails[edge]]
     for edge in range(len(tails) - 1, -1, -1):
         reaches_end[tails[edge]] |= reaches_end[heads[edge]]
-    return reached & reaches_end
-
-
-@njit(cache=True)
-def shortest_paths(graph: Graph, costs: Array) -> Array:
-    """For each layer, its node on the path through its chain whose nodes cost least. Linear in the edges."""
-    starts, heads, first_out = graph.starts, graph.heads, graph.first_out
-    to_go, successor = costs.copy(), np.full(len(costs), -1)
-    path = np.empty(len(starts) - 1, np.int64)
-    for chain in range(len(graph.chains) - 1):
-        first, last = graph.chains[chain], graph.chains[chain + 1] - 1
-        for node in range(starts[last] - 1, starts[first] - 1, -1):
-            least, best = np.inf, -1
-            for edge in range(first_out[node], first_out[node + 1]):
-                if to_go[heads[edge]] < least or best < 0:
-                    least, best = to_go[heads[edge]], heads[edge]
-            to_go[node] += least
-            successor[node] = best
-        path[first] = -1
-        for node in range(starts[first], starts[first + 1]):
-            leads_on = first == last or successor[node] >= 0
-            if leads_on and (path[first] < 0 or to_go[node] < to_go[path[first]]):
-                path[first] = node
-        for layer in range(first, last):
-            path[layer + 1] = successor[path[layer]]
-    return path
