@@ -3,6 +3,7 @@
 import numpy as np
 
 from coloc.model.layers import Layers
+from coloc.model.low_rank import row_products
 from coloc.model.temporal import TemporalGraph
 
 LEAST_DOUBT = 1e-4
@@ -39,7 +40,7 @@ def break_even_costs(layers: Layers, costs: np.ndarray, factors: np.ndarray) -> 
     for _ in range(GUESSES):
         guess = factors[_cheapest(layers, prices, expected)]
         others = guess.sum(axis=0, dtype=float).astype(np.float32) - guess
-        prices = costs - 2 * np.vecdot(factors, others[layers.picture])
+        prices = costs - 2 * row_products(factors, others, layers.picture)
     best_box = prices[_cheapest(layers, prices, layers.is_box)]
     return absent * (best_box[layers.picture] - prices)
 

@@ -18,8 +18,8 @@ def appearance_factors(
     The scale makes a picture's reward the mean over the other pictures of (4.1) and (4.6), at the strength
     that they have with the thesis's 20 boxes a picture.
     """
-    votes = layers.weight[layers.box_counts > 0]
-    if len(votes) < 2 or not (settings.similarity or mu):
+    votes = _votes(layers, settings.hints)
+    if np.count_nonzero(votes) < 2 or not (settings.similarity or mu):
         return np.zeros((len(layers.picture), 1), np.float32)
 
     shares = layers.box_shares
@@ -37,6 +37,13 @@ def appearance_factors(
     # "No box" looks like the average box: it takes no side in what is common.
     factors[~layers.is_box, columns] = shares.astype(np.float32) @ of_boxes
     others = votes.sum() - votes @ votes / votes.sum()  # n - 1 where the weights are equal
-    scale = np.where(layers.box_counts > 0, layers.weight, 0) / np.sqrt(THESIS_BOXES * others)
-    factors *= scale[layers.picture, None]
+    factors *= (votes / np.sqrt(THESIS_BOXES * others))[layers.picture, None]
     return factors
+
+
+def _votes(layers: Layers, hints: float) -> np.ndarray:
+    """Each keyframe's say in what is common. The user's few boxes would be outvoted without a larger one."""
+    votes = np.where(layers.box_counts > 0, layers.weight, 0.0)
+    if layers.hinted.any():
+        votes[layers.hinted] *= max(hints * votes[~layers.hinted].sum() / votes[layers.hinted].sum(), 1.0)
+    return votes

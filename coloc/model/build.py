@@ -15,7 +15,7 @@ from coloc.model.layers import Layers, gather_layers
 from coloc.model.prior import prior_costs
 from coloc.model.settings import ModelSettings
 from coloc.model.temporal import TemporalGraph, temporal_graph, temporal_laplacian
-from solvers.objectives import LowRankPlusSparse
+from solvers.objectives import LowRankPlusSparse, Quadratic
 from solvers.regions import PathPolytope, SimplexProduct
 
 if TYPE_CHECKING:
@@ -24,14 +24,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Minimise 1/2 z'Az + b'z + constant over the vertices z of `region`, which pick a variable per keyframe.
+    """Minimise `objective` over the vertices of `region`, which pick one variable for each keyframe.
 
-    A says what pairs of choices cost, and is not convex: `coloc.selection` gives it the diagonal it needs.
+    The objective's A is low-rank factors plus entries on the temporal edges. It is not convex:
+    `coloc.selection` gives it the diagonal that it needs.
     """
 
-    A: LowRankPlusSparse
-    b: np.ndarray
-    constant: float
+    objective: Quadratic
     region: SimplexProduct | PathPolytope
     layers: Layers
     temporal: TemporalGraph
@@ -89,13 +88,13 @@ def build_model(
 
     forward = sp.csr_array((edge_costs, (graph.tails, graph.heads)), shape=(len(costs), len(costs)))
     edges = np.column_stack([graph.tails, graph.heads])
-    # The identity in (4.1), (4.6) and (4.9) is the same for every selection, and keeps the objective positive.
+    # The identity in (4.1), (4.6) and (4.9) adds the same to every selection, and keeps it positive.
     in_videos = layers.weight[np.union1d(joined, joined + 1)].sum()
     identities = (settings.similarity + mu) * len(keyframes) + settings.temporal * float(in_videos)
+    A = LowRankPlusSparse(forward + forward.T, factors, np.full(factors.shape[1], -2.0))
+    b = costs + np.einsum("ij,ij->i", factors, factors, dtype=float)  # a box earns nothing from itself
     return Model(
-        A=LowRankPlusSparse(forward + forward.T, factors, np.full(factors.shape[1], -2.0)),
-        b=costs + np.einsum("ij,ij->i", factors, factors, dtype=float),  # no box is rewarded for itself
-        constant=identities,
+        objective=Quadratic(A, b, identities),
         region=PathPolytope(layers.sizes, edges) if len(edges) else SimplexProduct(layers.sizes),
         layers=layers,
         temporal=graph,

@@ -1,7 +1,8 @@
 """Distances from many feature vectors to a few."""
 
 import numpy as np
-from numba import njit
+
+from solvers.compiled import kernel
 
 
 def cosine_distances(rows: np.ndarray, landmarks: np.ndarray) -> np.ndarray:
@@ -19,21 +20,21 @@ def chi2_distances(rows: np.ndarray, landmarks: np.ndarray) -> np.ndarray:
     if min(rows.min(), landmarks.min()) < 0:
         raise ValueError("The chi2 kernel compares histograms, but a feature is negative; use 'cosine'.")
     totals = rows.sum(axis=1, dtype=float)[:, None] + landmarks.sum(axis=1, dtype=float)
-    distances = totals - 4 * _overlaps(np.ascontiguousarray(rows.T), np.ascontiguousarray(landmarks.T))
+    overlaps = np.zeros(totals.shape)
+    _add_overlaps(np.ascontiguousarray(rows.T), np.ascontiguousarray(landmarks.T), overlaps)
+    distances = totals - 4 * overlaps
     return np.where(distances > 1e-6 * totals, distances, 0).astype(np.float32)
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
-def _overlaps(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """The sums of xy / (x + y) between columns. Unlike scikit-learn's chi2, it skips empty bins and uses SIMD."""
-    sums = np.zeros((first.shape[1], second.shape[1]))
+@kernel
+def _add_overlaps(first: np.ndarray, second: np.ndarray, sums: np.ndarray) -> None:
+    """The sums of xy / (x + y) between columns. Unlike scikit-learn's, it skips empty bins."""
     for bin_ in range(len(first)):
         for i in range(first.shape[1]):
             x = first[bin_, i]
             if x > 0:
                 for j in range(second.shape[1]):
                     sums[i, j] += x * second[bin_, j] / (x + second[bin_, j])
-    return sums
 
 
 def _unit(rows: np.ndarray) -> np.ndarray:

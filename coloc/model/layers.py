@@ -23,6 +23,8 @@ class Layers:
     weight: np.ndarray
     """Per keyframe: how much it counts in every term. The mean is 1."""
     presence: np.ndarray
+    hinted: np.ndarray
+    """Per keyframe: whether the user gave its box."""
 
     candidate: np.ndarray
     """Per variable: the index into its keyframe's Candidates, or NO_BOX."""
@@ -50,7 +52,7 @@ class Layers:
 
     @cached_property
     def box_shares(self) -> np.ndarray:
-        """Per box, leaving out "no box": its part in a mean over the run. A picture's boxes split its weight."""
+        """Per box, leaving out "no box": its part in a mean over the run. They split a picture's weight."""
         picture = self.picture[self.is_box]
         shares = self.weight[picture] / self.box_counts[picture]
         return shares / shares.sum()
@@ -79,8 +81,9 @@ def gather_layers(
     shows_a_box = np.array([options[0] != NO_BOX for options in indices])
     return Layers(
         sizes=np.array([len(options) for options in indices]),
-        weight=_weights(np.array([keyframe.source for keyframe in keyframes]), shows_a_box, balance),
+        weight=_weights(keyframes, shows_a_box, balance),
         presence=np.array(presence, float),
+        hinted=shows_a_box & [keyframe.hint is not None for keyframe in keyframes],
         candidate=np.concatenate(indices),
         boxes=np.concatenate(boxes, dtype=float),
         prior=np.concatenate(priors, dtype=float),
@@ -99,9 +102,16 @@ def _options(keyframe: Keyframe, proposed: Candidates, always: bool) -> np.ndarr
     return np.array([NO_BOX]) if keyframe.blank else np.append(every_box, NO_BOX)
 
 
-def _weights(source: np.ndarray, shows_a_box: np.ndarray, balance: float) -> np.ndarray:
-    """The keyframes of a source share its say, so that a long clip does not decide alone what is common."""
-    weight = np.maximum(np.bincount(source, shows_a_box), 1.0)[source] ** -balance
+def _weights(keyframes: Sequence[Keyframe], shows_a_box: np.ndarray, balance: float) -> np.ndarray:
+    """A source's shots share its say, and a shot's keyframes share the shot's.
+
+    So neither a long file nor a long shot within a file decides alone what is common.
+    """
+    source, shot = np.array([(keyframe.source, keyframe.shot) for keyframe in keyframes]).T
+    _, first, shot = np.unique(shot, return_index=True, return_inverse=True)
+    in_shot = np.bincount(shot, shows_a_box)
+    in_source = np.bincount(source[first], in_shot > 0)
+    weight = (np.maximum(in_shot[shot], 1.0) * np.maximum(in_source[source], 1.0)) ** -balance
     return weight / weight.mean()
 
 

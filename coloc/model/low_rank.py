@@ -4,6 +4,7 @@ import numpy as np
 
 NEGLIGIBLE = 1e-7
 """An eigenvalue this far below the largest is float32 rounding."""
+ROWS_AT_ONCE = 4096
 
 
 def choose_landmarks(shares: np.ndarray, count: int) -> np.ndarray:
@@ -31,7 +32,16 @@ def truncate(factors: np.ndarray, shares: np.ndarray, rank: int) -> np.ndarray:
 def second_moments(rows: np.ndarray, shares: np.ndarray) -> np.ndarray:
     """rows' diag(shares) rows, summed in float64 a few thousand rows at a time."""
     moments = np.zeros((rows.shape[1], rows.shape[1]))
-    for first in range(0, len(rows), 4096):
-        part = rows[first : first + 4096] * np.sqrt(shares[first : first + 4096, None], dtype=rows.dtype)
+    for some in _in_lots(len(rows)):
+        part = rows[some] * np.sqrt(shares[some, None], dtype=rows.dtype)
         moments += part.T @ part
     return moments
+
+
+def row_products(factors: np.ndarray, table: np.ndarray, index: np.ndarray) -> np.ndarray:
+    """factors[i] . table[index[i]] for each i, in the wider of the two precisions."""
+    return np.concatenate([np.vecdot(factors[some], table[index[some]]) for some in _in_lots(len(factors))])
+
+
+def _in_lots(count: int) -> list[slice]:
+    return [slice(first, first + ROWS_AT_ONCE) for first in range(0, count, ROWS_AT_ONCE)]

@@ -36,7 +36,9 @@ class ModelSettings:
     prune: float = 0.5
     """Edges whose temporal similarity (4.8) is lower are removed."""
     balance: float = 1.0
-    """At 1 every source has the same say in what is common; at 0 every keyframe has."""
+    """At 1 all sources have the same say in what is common, as have a source's shots; at 0 all keyframes."""
+    hints: float = 1.0
+    """The least say that the hinted boxes have together, as a multiple of all the other keyframes'."""
 
     landmarks: int = 256
     """How many boxes the others are compared with. With no more boxes than this, every pair is compared."""

@@ -3,17 +3,21 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-import scipy.sparse as sp
 
+from coloc.errors import InputError
 from coloc.model import Model
-from coloc.selection.energy import as_energy
+from coloc.selection.dense import factored
+from coloc.selection.energy import Energy
 from coloc.selection.local_search import local_search
 from coloc.selection.path_bound import path_bound
 from coloc.selection.rounding import solve_and_round
 from coloc.selection.tightening import tightened
-from solvers.objectives import LowRankPlusSparse, Quadratic
+from solvers.objectives import Quadratic
 from solvers.regions import PathPolytope, SimplexProduct
 from solvers.result import History
+
+RTOL = 1e-3
+"""The relative gap at which Algorithm 14 stops: the finer of the thesis's two."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,44 +42,37 @@ class Selection:
         return excess / max(abs(self.lower_bound), 1e-12) if excess > 1e-12 else 0.0
 
 
-def select(model: Model, solver: str = "auto", *, rtol: float = 1e-3) -> Selection:
+def select(model: Model, solver: str = "auto", *, rtol: float = RTOL) -> Selection:
     """Choose a box, or none, for each keyframe. `solver` is one of `solvers.METHODS`."""
-    selection = select_vertex(model.A, model.b, model.region, solver, constant=model.constant, rtol=rtol)
+    selection = _select(model.objective, model.region, solver, rtol)
     return replace(selection, choice=model.layers.candidate[model.layers.starts + selection.choice])
 
 
-def select_vertex(
-    A: np.ndarray | sp.sparray | LowRankPlusSparse,
-    b: np.ndarray,
-    region: SimplexProduct | PathPolytope,
-    solver: str = "auto",
-    *,
-    constant: float = 0.0,
-    rtol: float = 1e-3,
-    tighten: bool = True,
+def select_dense(
+    objective: Quadratic, region: SimplexProduct | PathPolytope, solver: str = "auto", *, rtol: float = RTOL
 ) -> Selection:
-    """Minimise 1/2 z'Az + b'z + constant over the region's vertices. `choice` counts within each layer.
+    """The same for any Quadratic with a dense A, convex or not. `choice` counts within each layer."""
+    if not isinstance(objective.A, np.ndarray) or objective.shape != region.shape:
+        raise InputError(
+            f"select_dense needs a Quadratic whose A is a dense array of side {region.starts[-1]}."
+        )
+    return _select(factored(objective, region.sizes), region, solver, rtol)
 
-    The relaxation is solved to the relative gap `rtol`. Without `tighten` it is the thesis's, and then A
-    must be convex.
-    """
-    if sp.issparse(A):
-        A = LowRankPlusSparse(A, np.zeros((A.shape[0], 1), np.float32), np.zeros(1))
-    given = Quadratic(A, b, constant)
-    energy = as_energy(given.A, given.b, region)
-    convex = tightened(given.A, given.b, constant, region.sizes) if tighten else given
 
-    relaxed, vertices = solve_and_round(convex, region, region.lmo(energy.costs), solver, rtol)
-    improved = [local_search(energy, np.flatnonzero(vertex)) for vertex in vertices]
-    values = [given.value(np.bincount(chosen, minlength=len(given.b)).astype(float)) for chosen in improved]
-    objective, chosen = min(values), improved[np.argmin(values)]
-    lower_bound = max(relaxed.value - relaxed.gap, path_bound(energy, chosen) + constant)
+def _select(
+    objective: Quadratic, region: SimplexProduct | PathPolytope, solver: str, rtol: float
+) -> Selection:
+    energy = Energy(objective, region)
+    relaxed, rounded = solve_and_round(tightened(objective, region.sizes), energy, solver, rtol)
+    chosen = min((local_search(energy, start) for start in rounded), key=energy.value)
+    value = energy.value(chosen)
+    lower_bound = max(relaxed.value - relaxed.gap, path_bound(energy, chosen))
     return Selection(
         choice=chosen - region.starts[:-1],
         method=relaxed.method,
         iterations=relaxed.iterations,
         gap=relaxed.gap,
-        objective=objective,
-        lower_bound=min(lower_bound, objective),  # rounding may put an exact bound a hair above
+        objective=value,
+        lower_bound=min(lower_bound, value),  # rounding may put an exact bound a hair above
         history=relaxed.history,
     )

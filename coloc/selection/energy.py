@@ -1,63 +1,55 @@
-"""A quadratic objective as the selections see it: what each variable costs, and what each pair does."""
-
-from typing import NamedTuple
+"""The model as a selection sees it: a cost for each variable, for each edge, and for their joint looks."""
 
 import numpy as np
-import scipy.sparse as sp
 
-from solvers.compiled.graph import Graph, layered_graph
-from solvers.objectives import LowRankPlusSparse
+from solvers.compiled.graph import shortest_paths
+from solvers.objectives import LowRankPlusSparse, Quadratic
 from solvers.regions import PathPolytope, SimplexProduct
 
 
-class Energy(NamedTuple):
-    """A selection costs `costs[i]` for each variable and A[i, j] for each pair of them.
+class Energy:
+    """The cost of `chosen`, an array with one variable for each layer.
 
-    A[i, j] is split three ways: the low-rank part, the part that lies on an edge of the graph, and the rest.
+    It is the constant, plus the variables' `costs`, plus the `tolls` on the edges between them, plus
+    1/2 y' diag(weights) y, where y is the sum of their `factors`.
     """
 
-    graph: Graph
-    costs: np.ndarray
-    factors: np.ndarray
-    weights: np.ndarray
-    edge_costs: np.ndarray
-    rest: tuple[np.ndarray, np.ndarray, np.ndarray]
-    """A sparse matrix's indptr, indices and data."""
+    def __init__(self, objective: Quadratic, region: SimplexProduct | PathPolytope) -> None:
+        A: LowRankPlusSparse = objective.A
+        self.region, self.constant = region, objective.constant
+        self.factors, self.weights = A.factors, A.weights
+        self.costs = objective.b + A.sparse.diagonal() / 2
+        self.self_pairing = np.einsum("ij,j,ij->i", A.factors, A.weights, A.factors) / 2
+        self.layer = np.arange(len(region.sizes)).repeat(region.sizes)
 
+        self.tails = self.heads = np.empty(0, np.int64)
+        self.tolls = np.empty(0)
+        if isinstance(region, PathPolytope) and len(region.graph.tails):
+            self.tails, self.heads = region.graph.tails.astype(np.int64), region.graph.heads.astype(np.int64)
+            self.tolls = A.sparse[self.tails, self.heads]
+        self._edge_keys = self.tails * len(self.layer) + self.heads  # sorted, as the graph's edges are
+        self.continues = np.zeros(len(region.sizes), bool)
+        """Per layer: whether edges join it to the one before."""
+        self.continues[self.layer[self.heads]] = True
 
-def as_energy(
-    A: np.ndarray | LowRankPlusSparse, b: np.ndarray, region: SimplexProduct | PathPolytope
-) -> Energy:
-    if isinstance(A, np.ndarray):
-        A = LowRankPlusSparse(A, np.zeros((len(b), 1), np.float32), np.zeros(1))
-    if isinstance(region, PathPolytope):
-        graph = region.graph
-    else:
-        graph = layered_graph(region.starts, np.empty((0, 2), np.int64))
-    rest = between_layers(A.sparse, region.sizes)
-    edge_costs = np.zeros(len(graph.tails))
-    if len(edge_costs):
-        edge_costs[:] = rest[graph.tails, graph.heads]
-        forward = sp.csr_array((edge_costs, graph.heads, graph.first_out), shape=rest.shape)
-        rest = rest - forward - forward.T
-    return Energy(
-        graph,
-        b + diagonal(A) / 2,
-        A.factors,
-        A.weights,
-        edge_costs,
-        (rest.indptr.astype(np.int64), rest.indices.astype(np.int64), rest.data),
-    )
+    def value(self, chosen: np.ndarray) -> float:
+        y = self.projection(chosen)
+        return self.constant + self.path_cost(self.costs, chosen) + float(y @ (self.weights * y)) / 2
 
+    def projection(self, variables: np.ndarray) -> np.ndarray:
+        return self.factors[variables].sum(axis=0, dtype=float)
 
-def diagonal(A: LowRankPlusSparse) -> np.ndarray:
-    return A.sparse.diagonal() + np.einsum("ij,j,ij->i", A.factors, A.weights, A.factors)
+    def path_cost(self, prices: np.ndarray, path: np.ndarray) -> float:
+        """The prices and tolls along variables of consecutive layers; infinite if an edge is missing."""
+        steps = self.continues[self.layer[path[1:]]]
+        keys = (path[:-1] * len(self.layer) + path[1:])[steps]
+        edges = np.minimum(self._edge_keys.searchsorted(keys), len(self.tolls) - 1)
+        if (self._edge_keys[edges] != keys).any():
+            return np.inf
+        return float(prices[path].sum() + self.tolls[edges].sum())
 
-
-def between_layers(matrix: sp.csr_array, sizes: np.ndarray) -> sp.csr_array:
-    """A copy without the blocks on the diagonal: no selection holds two variables of one layer."""
-    layer = np.arange(len(sizes)).repeat(sizes)
-    matrix = matrix.copy()
-    matrix.data[layer.repeat(np.diff(matrix.indptr)) == layer[matrix.indices]] = 0
-    matrix.eliminate_zeros()
-    return matrix
+    def cheapest(self, prices: np.ndarray) -> np.ndarray:
+        """The selection whose `path_cost` is least."""
+        if isinstance(self.region, PathPolytope):
+            return shortest_paths(self.region.graph, prices, self.tolls)
+        return np.flatnonzero(self.region.lmo(prices))

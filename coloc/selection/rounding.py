@@ -5,35 +5,39 @@ import warnings
 import numpy as np
 
 from coloc.errors import InputError
+from coloc.selection.energy import Energy
 from solvers import ConvergenceWarning, Result, minimize
 from solvers.methods.choice import choose_method
 from solvers.objectives import Quadratic
-from solvers.regions import PathPolytope, SimplexProduct
 from solvers.result import State
 
 MAX_ITERATIONS = 2000
 
 
 def solve_and_round(
-    objective: Quadratic, region: SimplexProduct | PathPolytope, start: np.ndarray, solver: str, rtol: float
+    relaxation: Quadratic, energy: Energy, solver: str, rtol: float
 ) -> tuple[Result, list[np.ndarray]]:
-    """The relaxation's result, and two vertices: the oracle's best answer, and the nearest one (4.24)."""
+    """The relaxation's result, and two selections: the oracle's best answer, and the nearest one (4.24)."""
+    region = energy.region
     try:
-        choose_method(solver, objective, region, ())
+        choose_method(solver, relaxation, region, ())
     except ValueError as error:
-        raise InputError(f"The solver {solver!r} cannot be used: {error}.") from None
-    best, least = start, objective.value(start)
+        raise InputError(f"The solver {solver!r} does not suit this run: {error}.") from None
+    start = region.lmo(energy.costs + energy.self_pairing)
+    best = np.flatnonzero(start)
+    least = energy.value(best)
 
     def keep_best_vertex(state: State) -> None:
         nonlocal best, least
-        if (value := objective.value(state.vertex)) < least:
-            best, least = state.vertex.copy(), value
+        chosen = np.flatnonzero(state.vertex)
+        if (value := energy.value(chosen)) < least:
+            best, least = chosen, value
 
     with warnings.catch_warnings():
         # Stopping early only loosens the lower bound, which is reported, and true all the same.
         warnings.simplefilter("ignore", ConvergenceWarning)
         relaxed = minimize(
-            objective,
+            relaxation,
             region,
             solver,
             start,
@@ -42,4 +46,4 @@ def solve_and_round(
             max_iter=MAX_ITERATIONS,
             callback=keep_best_vertex,
         )
-    return relaxed, [best, region.lmo(-relaxed.x)]
+    return relaxed, [best, np.flatnonzero(region.lmo(-relaxed.x))]
