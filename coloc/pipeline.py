@@ -6,8 +6,10 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
+from functools import partial
 from numbers import Integral
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,14 +17,16 @@ from coloc.errors import InputError, InputWarning
 from coloc.extraction.footage import AnyPath, Footage, Pins, extract, nothing_usable
 from coloc.hints import Hint, check_hints, match_hints, read_hints
 from coloc.media import Discovery, discover
-from coloc.model import build_model
+from coloc.preloading import preload
 from coloc.presets import make_preset
 from coloc.result import Result, SolverSummary
-from coloc.selection import Selection, select
-from coloc.storage import claim_folder, write_outputs
+from coloc.storage import claim_folder
 from coloc.storage.folder import CACHE
 from coloc.tracking.tracks import track
 from solvers import METHODS
+
+if TYPE_CHECKING:
+    from coloc.selection import Selection
 
 log = logging.getLogger("coloc")
 
@@ -74,12 +78,20 @@ def localize(
     with (
         nullcontext() if out is None else claim_folder(Path(out)) as folder,
         extract(
-            found, front_end, folder and folder / CACHE, every=every, pins=_pins(given), scheduler=scheduler
+            found,
+            front_end,
+            folder and folder / CACHE,
+            every=every,
+            pins=_pins(given),
+            scheduler=scheduler,
+            meanwhile=partial(preload, front_end.model, found.sources),
         ) as footage,
     ):
-        given = check_hints(
-            given, str(hints), {scan.source.name: scan.timeline.sizes for scan in footage.scans}
-        )
+        from coloc.model import build_model  # These three were loaded meanwhile.
+        from coloc.outputs import write_outputs
+        from coloc.selection import select
+
+        given = check_hints(given, str(hints), footage.sizes)
         _warn_of_faults(footage)
         clock.lap("extraction")
 
@@ -98,9 +110,8 @@ def localize(
         )
         if folder is not None:
             footage.prune_cache()
-            write_outputs(
-                result, folder, video, footage.preview, clock.timed("overlays", footage.workers.map)
-            )
+            draw_overlays = clock.timed("overlays", footage.workers.map)
+            write_outputs(result, folder, video, footage.preview, draw_overlays)
     return result
 
 
@@ -155,7 +166,7 @@ def _warn_of_faults(footage: Footage) -> None:
         warnings.warn(message, InputWarning, stacklevel=3)
 
 
-def _summary(selection: Selection) -> SolverSummary:
+def _summary(selection: "Selection") -> SolverSummary:
     return SolverSummary(
         selection.method,
         selection.iterations,

@@ -19,6 +19,7 @@ from coloc.progress import stop_tasks_once
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
+Chore = Callable[[], object]
 
 # Each waiting job holds a decoded frame, so only enough wait to keep the threads fed.
 _SPARE_JOBS = 2
@@ -51,8 +52,10 @@ class Workers(Protocol):
     crew: Crew
     """Goes along with a task, and is the crew of whichever process runs it."""
 
-    def map(self, task: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
-        """The answer of `task` to each item, in order."""
+    def map(
+        self, task: Callable[[Item], Answer], items: Iterable[Item], meanwhile: Chore | None = None
+    ) -> Iterator[Answer]:
+        """The answer of `task` to each item, in order. The caller's thread does `meanwhile` as they start."""
 
     def check_access(self, inputs: Sequence[Path], folder: Path) -> None:
         """Make sure that tasks will see `inputs` and can write in `folder`."""
@@ -64,13 +67,18 @@ class LocalWorkers:
     def __init__(self, cores: int) -> None:
         self.crew = Crew(cores)
 
-    def map(self, task: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
+    def map(
+        self, task: Callable[[Item], Answer], items: Iterable[Item], meanwhile: Chore | None = None
+    ) -> Iterator[Answer]:
         # One task more than there are cores has the next photo waiting when a core comes free.
         abandoned = threading.Event()
         pool = ThreadPoolExecutor(self.crew.threads + 1, "coloc-task", stop_tasks_once, (abandoned,))
         with single_threaded_libraries():
             try:
-                yield from pool.map(task, items)
+                answers = pool.map(task, items)
+                if meanwhile:
+                    meanwhile()
+                yield from answers
             finally:
                 abandoned.set()
                 pool.shutdown(wait=False, cancel_futures=True)

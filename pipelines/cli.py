@@ -1,6 +1,9 @@
 """The `coloc` command. Each subcommand imports what it needs, so that `--help` answers at once."""
 
+import gc
+import io
 import os
+import signal
 import sys
 import threading
 import time
@@ -14,7 +17,7 @@ import coloc
 from coloc.presets import PRESETS
 from pipelines.bench import BENCHMARKS
 from pipelines.reproduce import EXPERIMENTS
-from pipelines.terminal import collected_notes, plain_warnings, say, summary
+from pipelines.terminal import plain_warnings, say, spoken_notes, summary
 
 if TYPE_CHECKING:
     from coloc.result import Result
@@ -199,9 +202,15 @@ def reproduce(name: str, data: Path, out: Path, quick: bool) -> None:
 
 
 def main() -> None:
+    # Imports make a million lasting objects, and looking through them for garbage takes a sixth of start-up.
+    gc.set_threshold(100_000)
+    sys.unraisablehook = _keep_interrupts
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         cli(prog_name="coloc")
     except SystemExit as stop:
+        gc.freeze()  # Nor is there garbage worth finding on the way out.
         if stop.code and any(thread.name.startswith("coloc-") for thread in threading.enumerate()):
             # Python would wait for the threads, and one may be an hour from the end of its video.
             sys.stdout.flush()
@@ -209,11 +218,19 @@ def main() -> None:
         raise
 
 
+def _keep_interrupts(unraisable: "sys.UnraisableHookArgs") -> None:
+    """Python drops a Ctrl-C that comes during a finaliser or a callback from C, so send it again."""
+    if unraisable.exc_type is KeyboardInterrupt:
+        threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
+    else:
+        sys.__unraisablehook__(unraisable)
+
+
 def _localize_aloud(inputs: Any, **options: Any) -> "Result":
     start = time.perf_counter()
-    with collected_notes() as notes:
+    with spoken_notes():
         result = coloc.localize(inputs, **options)
-    say(*summary(result, notes, time.perf_counter() - start))
+    say(*summary(result, time.perf_counter() - start))
     return result
 
 

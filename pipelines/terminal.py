@@ -6,6 +6,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from typing import TYPE_CHECKING
 
 import click
@@ -41,31 +42,30 @@ def plain_warnings() -> Iterator[None]:
 
 
 @contextmanager
-def collected_notes() -> Iterator[list[str]]:
-    """What coloc logs meanwhile: how it took each folder of pictures."""
-    notes: list[str] = []
+def spoken_notes() -> Iterator[None]:
+    """Print how each folder of pictures is taken, at once, so that a wrong guess can be stopped."""
+    numbers = count(1)
 
-    class Collector(logging.Handler):
+    class Speaker(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
-            notes.append(record.getMessage())
+            if (number := next(numbers)) <= _MOST_NOTES:
+                say(record.getMessage())
+            elif number == _MOST_NOTES + 1:
+                say("... and more folders; run.json will give each source's kind")
 
-    logger, collector = logging.getLogger("coloc"), Collector()
+    logger, speaker = logging.getLogger("coloc"), Speaker()
     level = logger.level
-    logger.addHandler(collector)
+    logger.addHandler(speaker)
     logger.setLevel(logging.INFO)
     try:
-        yield notes
+        yield
     finally:
-        logger.removeHandler(collector)
+        logger.removeHandler(speaker)
         logger.setLevel(level)
 
 
-def summary(result: "Result", notes: list[str], seconds: float) -> Iterator[str]:
+def summary(result: "Result", seconds: float) -> Iterator[str]:
     """The lines that close a run."""
-    yield from notes[:_MOST_NOTES]
-    if len(notes) > _MOST_NOTES:
-        yield f"... and {len(notes) - _MOST_NOTES} more folders; run.json gives each source's kind"
-
     kinds = Counter(track.kind for track in result.tracks)
     sources = ", ".join(_counted(kinds[kind], noun) for kind, noun in _KINDS.items() if kinds[kind])
     boxed = sum(int(track.present.sum()) for track in result.tracks)
@@ -81,11 +81,10 @@ def summary(result: "Result", notes: list[str], seconds: float) -> Iterator[str]
 
 def _certificate(result: "Result") -> str:
     solver = result.solver
-    excess = max(solver.objective - solver.lower_bound, 0)
     figures = f"objective {solver.objective:.6g}, lower bound {solver.lower_bound:.6g}, by {solver.method}"
-    share = excess / abs(solver.lower_bound) if solver.lower_bound else excess
-    return f"The chosen boxes are within {share:.2%} of the model's optimum ({figures})."
+    gap = f"{solver.certified_gap:.2%}"
+    return f"Certified: the chosen boxes are within {gap} of the model's optimum ({figures})."
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+def _counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"

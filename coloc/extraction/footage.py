@@ -17,7 +17,7 @@ from coloc.extraction.scan import Scan, Scanner
 from coloc.media import Discovery, Skipped, discover
 from coloc.presets.base import Preset
 from coloc.progress import progress_bar
-from coloc.workers import Workers, start_workers
+from coloc.workers import Chore, Workers, start_workers
 
 AnyPath = str | os.PathLike[str]
 Pins = Mapping[str, Mapping[int, np.ndarray]]
@@ -49,6 +49,11 @@ class Footage:
         """What was wrong with sources that could be read in part."""
         return [f"{scan.source.name}: {warning}" for scan in self.scans for warning in scan.timeline.warnings]
 
+    @property
+    def sizes(self) -> dict[str, np.ndarray]:
+        """Each frame's width and height, by source."""
+        return {scan.source.name: scan.timeline.sizes for scan in self.scans}
+
     def candidates(self) -> Iterable[Candidates]:
         """The preset's candidates for each keyframe. They are read from the cache on each pass."""
         return cached_candidates(self._preset, self.keyframes, self._candidates_folder())
@@ -78,6 +83,7 @@ def extract(
     as_: str = "auto",
     pins: Pins | None = None,
     scheduler: str | None = None,
+    meanwhile: Chore | None = None,
 ) -> Iterator[Footage]:
     """Read `inputs` into `cache_folder`, or into a temporary cache that lasts as long as the block."""
     found = inputs if isinstance(inputs, Discovery) else discover(inputs, as_)
@@ -93,7 +99,7 @@ def extract(
         videos = sum(source.kind == "video" for source in found.sources)
         scanner = Scanner(preset, cache, every, workers.crew, videos)
         items = [(source, set(pins.get(source.name, ()))) for source in found.sources]
-        outcomes = list(progress_bar("Reading", workers.map(scanner, items), len(items), "source"))
+        outcomes = list(progress_bar("Reading", workers.map(scanner, items, meanwhile), len(items), "source"))
         scans = [outcome for outcome in outcomes if isinstance(outcome, Scan)]
         skipped = [*found.skipped, *(outcome for outcome in outcomes if isinstance(outcome, Skipped))]
         if not scans:
