@@ -15,6 +15,7 @@ from coloc.drawing.sheets import fit_on_canvas
 from coloc.errors import InputError
 from coloc.media import Frame, Source, read_frames
 from coloc.media.frame import Size, Timing, shrunk
+from coloc.progress import report
 
 FOLDER_FRAME_RATE = 24
 """A folder of frames has no timing of its own."""
@@ -48,6 +49,7 @@ def write_overlay(
                     break
                 label = None if scores is None else f"{scores[frame.index]:.2f}"
                 video.write(_padded(_drawn(frame, boxes[frame.index], label, size), even_size), timing)
+                report(1 / len(boxes))
     if count != len(boxes):
         raise InputError(f"{source.name} no longer has the {len(boxes)} frames that it had; run coloc again")
 

@@ -3,7 +3,7 @@
 from coloc.media.content import content_box, is_blank
 from coloc.media.discovery import Discovery, discover, open_source
 from coloc.media.frame import Frame
-from coloc.media.reading import read_frames
+from coloc.media.reading import expected_frames, frames_at, read_frames
 from coloc.media.shots import ShotFrame, mark_shots
 from coloc.media.source import Skipped, Source, UnreadableMedia, fingerprint
 
@@ -16,7 +16,9 @@ __all__ = [
     "UnreadableMedia",
     "content_box",
     "discover",
+    "expected_frames",
     "fingerprint",
+    "frames_at",
     "is_blank",
     "mark_shots",
     "open_source",

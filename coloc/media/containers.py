@@ -62,6 +62,13 @@ def main_video_stream(container: InputContainer) -> av.VideoStream:
     return stream
 
 
+def declared_frames(path: Path) -> int:
+    """The header's count, or its duration times its rate. Either may be 0 or wrong."""
+    with open_container(path) as container:
+        stream = main_video_stream(container)
+        return stream.frames or round((container.duration or 0) / av.time_base * (stream.guessed_rate or 0))
+
+
 def is_cut_short(path: Path) -> bool:
     """Whether the file ends inside one of its container's own blocks, where demuxers stop in silence."""
     with path.open("rb") as file:

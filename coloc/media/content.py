@@ -14,7 +14,7 @@ def content_box(picture: np.ndarray) -> np.ndarray:
     """The box inside any black bars, as x0, y0, x1, y1 in fractions of an RGB or grey picture.
 
     Bars are flat and black, come in pairs of about one width, and end at a straight edge that crosses the
-    picture. A night scene or an object on a black ground fails one of these, and is left whole.
+    picture. A night scene, a title or an object on black fails one of these, and is left whole.
     """
     whole = np.array([0.0, 0.0, 1.0, 1.0])
     height, width = picture.shape[:2]
@@ -29,6 +29,8 @@ def content_box(picture: np.ndarray) -> np.ndarray:
 
     top, bottom = _between_bars(_lit_share(lit[:, x0:x1], axis=1))
     left, right = _between_bars(_lit_share(lit[y0:y1], axis=0))
+    if cv2.mean(lit[top:bottom, left:right])[0] < 0.6:  # lettering on black
+        return whole
     box = np.array([left / width, top / height, right / width, bottom / height])
     spans_x, spans_y = x1 - x0 > 0.9 * (right - left), y1 - y0 > 0.9 * (bottom - top)
     if top and left:  # bars on all four sides, unless it is a small oblong thing on black
@@ -67,8 +69,13 @@ def _bar_width(shares: np.ndarray) -> int:
 
 def is_blank(picture: np.ndarray) -> bool:
     """Whether an RGB or grey picture shows no object: it is flat, nearly black, or a plain title card."""
-    small = cv2.resize(
-        picture, shrunk((picture.shape[1], picture.shape[0]), 160), interpolation=cv2.INTER_AREA
-    )
-    ranges = [cv2.minMaxLoc(channel)[:2] for channel in cv2.split(small)]
-    return all(high - low <= _NOISE or high <= _BLACK for low, high in ranges) or is_title_card(picture)
+    return _is_flat_or_black(picture) or is_title_card(picture)
+
+
+def _is_flat_or_black(picture: np.ndarray) -> bool:
+    if cv2.meanStdDev(picture[::8, ::8])[1].max() > _BLACK:  # spares nearly every picture the shrinking
+        return False
+    size = shrunk((picture.shape[1], picture.shape[0]), 160)
+    grainless = cv2.resize(picture, size, interpolation=cv2.INTER_AREA)
+    ranges = [cv2.minMaxLoc(channel)[:2] for channel in cv2.split(grainless)]
+    return all(high - low <= _NOISE or high <= _BLACK for low, high in ranges)

@@ -1,12 +1,15 @@
 """The one door through which pictures come in."""
 
 import warnings
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, suppress
+
+import numpy as np
 
 from coloc.errors import InputWarning
 from coloc.media.frame import Frame
 from coloc.media.naming import printable
-from coloc.media.photos import read_animation, read_photo
+from coloc.media.photos import open_picture, read_animation, read_photo
 from coloc.media.shots import GREY_SIDE
 from coloc.media.signatures import HEAD_BYTES, picture_format
 from coloc.media.source import Source, UnreadableMedia, reading_errors
@@ -38,6 +41,50 @@ def read_frames(
         from coloc.media.videos import read_video  # a run on photos never loads FFmpeg
 
         yield from read_video(source.path, warn, threads)
+
+
+def frames_at(source: Source, indices: Sequence[int], times: np.ndarray) -> Generator[Frame, None, None]:
+    """What `read_frames` gives at the rising `indices`, decoding as little else as is safe.
+
+    `times` holds every frame's time from a full pass, with NaN for None.
+    """
+    waiting = set(indices)
+    with suppress(UnreadableMedia):
+        for frame in _by_shortcut(source, indices, times):
+            waiting.remove(frame.index)
+            yield frame
+    with closing(read_frames(source, warn=_ignore)) as frames:
+        while waiting and (following := next(frames, None)):
+            if following.index in waiting:
+                waiting.remove(following.index)
+                yield following
+
+
+def expected_frames(source: Source) -> int:
+    """A guess from the header, at least 1. It is good for a progress bar and for nothing else."""
+    if source.kind != "video":
+        return max(1, len(source.files))
+    from coloc.media.containers import declared_frames
+
+    with suppress(UnreadableMedia):
+        if not _is_picture_file(source):
+            return max(1, declared_frames(source.path))
+        with open_picture(source.path) as image:
+            return getattr(image, "n_frames", 1)
+    return 1
+
+
+def _by_shortcut(source: Source, indices: Sequence[int], times: np.ndarray) -> Iterator[Frame]:
+    if source.kind == "frames" and len(source.files) == len(times):
+        yield from (read_photo(source.files[index], GREY_SIDE, _ignore, index) for index in indices)
+    elif source.kind == "video" and not _is_picture_file(source):
+        from coloc.media.skipping import skip_to_frames
+
+        yield from skip_to_frames(source.path, indices, times)
+
+
+def _ignore(warning: str) -> None:
+    """The full pass has given the source's warnings."""
 
 
 def _is_picture_file(source: Source) -> bool:

@@ -1,4 +1,4 @@
-"""Recognising a title card: lines of plain text on a flat ground, and nothing else.
+"""Recognising a title card: plain lettering on a smooth ground, and nothing else.
 
 Every test errs towards "no", since a picture that is taken for a title loses its box.
 """
@@ -6,55 +6,78 @@ Every test errs towards "no", since a picture that is taken for a title loses it
 import cv2
 import numpy as np
 
-_GROUND_NOISE = 8
+_GROUND_NOISE = 8  # grey levels
+_FAINTEST_INK = 40
+_STRIDE = 4  # between the pixels that the ground is judged by
+_MOST_MARKS = 2000
 
 
 def is_title_card(picture: np.ndarray) -> bool:
     colours = np.atleast_3d(picture)
-    sample = colours[::4, ::4].reshape(-1, colours.shape[2]).astype(np.int16)
-    ground = np.median(sample, axis=0)
-    if (np.abs(sample - ground).max(axis=1) <= _GROUND_NOISE).mean() < 0.7:
+    ground = _smooth_ground(colours)
+    if ground is None:
         return False
-    offset = colours.astype(np.float32) - ground.astype(np.float32)
+    offset = colours - ground
     strength = np.abs(offset).max(axis=2)
-    if strength.max() < 40:
+    if strength.max() < _FAINTEST_INK:
         return False
-    ink = (strength > 0.4 * strength.max()).astype(np.uint8)
+    ink = (strength > 0.5 * strength.max()).astype(np.uint8)
     beside_ink = cv2.dilate(ink, np.ones((9, 9), dtype=np.uint8)) > 0
-    if (strength[~beside_ink] > max(2 * _GROUND_NOISE, 0.1 * strength.max())).sum() > 0.03 * ink.sum():
-        return False  # something fainter than the text is there too
-
-    bands = _runs(ink.any(axis=1))
-    lines = [rows for rows in bands if _is_line_of_text(ink[rows], offset[rows], len(picture))]
-    return bool(sum(ink[rows].sum() for rows in lines) >= 0.9 * ink.sum())  # the rest: accents and rules
+    fainter = strength[~beside_ink] > max(2 * _GROUND_NOISE, 0.1 * strength.max())
+    return bool(fainter.sum() <= 0.03 * ink.sum()) and _is_lettering(ink, offset)
 
 
-def _runs(flags: np.ndarray) -> list[slice]:
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
-    return [slice(start, stop) for start, stop in edges.reshape(-1, 2)]
+def _smooth_ground(colours: np.ndarray) -> np.ndarray | None:
+    """The flat colour, gradient or vignette that most of the picture shows; None if there is none."""
+    height, width, channels = colours.shape
+    sample = np.ascontiguousarray(colours[::_STRIDE, ::_STRIDE])
+    roughness = cv2.morphologyEx(sample[..., channels // 2], cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
+    on_ground = roughness.ravel() <= 1.5 * _GROUND_NOISE
+    if on_ground.mean() < 0.4:
+        return None
+    y, x = np.meshgrid(np.linspace(-1, 1, height), np.linspace(-1, 1, width), indexing="ij", sparse=True)
+    terms = np.broadcast_arrays(1.0, x, y, x * x, x * y, y * y)
+    sampled_terms = np.stack([term[::_STRIDE, ::_STRIDE].ravel() for term in terms], axis=1)
+    values = sample.reshape(-1, channels)
+    for _ in range(3):  # the insides of thick strokes are smooth too, and drop out on the way
+        known = sampled_terms[on_ground]
+        weights = np.linalg.lstsq(known.T @ known, known.T @ values[on_ground])[0]
+        error = np.abs(values - sampled_terms @ weights).max(axis=1)
+        on_ground = error <= max(_GROUND_NOISE, np.median(error))
+    if (error <= _GROUND_NOISE).mean() < 0.6:
+        return None
+    return np.stack(terms, axis=2, dtype=np.float32) @ weights.astype(np.float32)
 
 
-def _is_line_of_text(ink: np.ndarray, offset: np.ndarray, picture_height: int) -> bool:
-    """Several thin-stroked marks of one colour, close together, that stand on one baseline."""
-    height = len(ink)
-    if not 5 <= height <= 0.35 * picture_height:
+def _is_lettering(ink: np.ndarray, offset: np.ndarray) -> bool:
+    """Whether the ink is thin-stroked marks of one colour, which differ in shape and stand in lines."""
+    count, labels, marks, _ = cv2.connectedComponentsWithStats(ink)
+    if count > _MOST_MARKS:
         return False
-    marks = cv2.connectedComponentsWithStats(ink)[2][1:]
-    letters = marks[marks[:, cv2.CC_STAT_HEIGHT] >= 0.4 * height]
-    columns = np.flatnonzero(ink.any(axis=0))
-    length = columns[-1] - columns[0] + 1
-    if len(letters) < 3 or length < 1.8 * height or len(columns) < 0.55 * length:
-        return False
-    widths, areas = letters[:, cv2.CC_STAT_WIDTH], letters[:, cv2.CC_STAT_AREA]
-    if areas.sum() < 0.8 * ink.sum() or np.median(widths) > 2.5 * height:
-        return False
-    feet = letters[:, cv2.CC_STAT_TOP] + letters[:, cv2.CC_STAT_HEIGHT]
-    on_baseline = np.abs(feet - np.median(feet)) <= max(1, 0.06 * height)
     depth = cv2.distanceTransform(np.pad(ink, 1), cv2.DIST_L2, 3)[1:-1, 1:-1]
-    if on_baseline.mean() < 0.6 or depth.max() > 0.17 * height + 1:
+    half_stroke = np.zeros(count)
+    np.maximum.at(half_stroke, labels[ink > 0], depth[ink > 0])
+    _, top, width, height, area = marks[1:].T
+    is_thin = half_stroke[1:] <= 0.25 * height + 1
+    has_letter_size = (height >= 4) & (height <= 0.4 * len(ink)) & (width <= 6 * height)  # letters may touch
+    is_whole = (top > 0) & (top + height < len(ink))  # the picture's edge puts anything on one line
+    letters = marks[1:][is_thin & has_letter_size & is_whole]
+    _, _, width, _, letter_area = letters[_stand_in_line(letters)].T
+    if len(letter_area) < 3 or letter_area.sum() < 0.7 * area.sum():  # the rest: dots, accents and rules
         return False
-    are_alike = np.ptp(areas) < 0.1 * areas.max() and np.ptp(widths) <= 0.1 * widths.max()
+    are_alike = np.ptp(letter_area) < 0.1 * letter_area.max() and np.ptp(width) <= 0.1 * width.max()
     return not are_alike and _is_one_colour(offset[depth >= 2])  # a row of like things is not a word
+
+
+def _stand_in_line(marks: np.ndarray) -> np.ndarray:
+    """Which marks have a close neighbour of like height, with its foot or its head level with theirs."""
+    left, top, width, height, _ = marks.T
+    taller, shorter = np.maximum.outer(height, height), np.minimum.outer(height, height)
+    gap = np.maximum.outer(left, left) - np.minimum.outer(left + width, left + width)
+    step = np.minimum(*(np.abs(np.subtract.outer(edge, edge)) for edge in (top, top + height)))
+    beside = (gap <= 2.5 * taller) & (taller <= 2 * shorter) & (step <= np.maximum(1, 0.06 * taller))
+    np.fill_diagonal(beside, False)
+    return beside.any(axis=1)
 
 
 def _is_one_colour(colours: np.ndarray) -> bool:
@@ -62,4 +85,4 @@ def _is_one_colour(colours: np.ndarray) -> bool:
     if len(colours) < 20:
         return True
     usual = np.median(colours, axis=0)
-    return bool((np.abs(colours - usual).max(axis=1) <= 0.2 * np.abs(usual).max()).mean() >= 0.9)
+    return bool((np.abs(colours - usual).max(axis=1) <= 0.25 * np.abs(usual).max()).mean() >= 0.9)

@@ -1,112 +1,84 @@
-"""Video frames, through PyAV."""
+"""Decoding a video, through PyAV."""
 
 import struct
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager
 from fractions import Fraction
-from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 
 import av
-import av.filter
-import numpy as np
-from av.container import InputContainer
-from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
 
 from coloc.media.containers import is_cut_short, main_video_stream, open_container
 from coloc.media.frame import Frame, Orientation, Size, Timing
-from coloc.media.hdr import HDR_TRANSFERS, tone_map
 from coloc.media.limits import MAX_PIXELS, check_size
 from coloc.media.source import UnreadableMedia, reading_errors
-
-_CONVERTIBLE_MATRICES = (0, 1, 2, 4, 5, 6, 7, 9)  # H.273 numbers; the scaler refuses the others
-_RGB_SCALING = Interpolation.BICUBIC | Interpolation.FULL_CHR_H_INT | Interpolation.ACCURATE_RND
-
-
-class VideoFrame(Frame):
-    def __init__(
-        self, decoded: av.VideoFrame, index: int, timing: Timing, size: Size, orientation: Orientation
-    ) -> None:
-        super().__init__(index, timing, size, orientation)
-        self._decoded = decoded
-        self._lock = threading.Lock()  # PyAV edits a frame's colour tags while it converts it
-
-    def _pixels(self, size: Size, grey: bool) -> np.ndarray:
-        with self._lock, reading_errors("its pixel format cannot be converted; convert it to H.264"):
-            decoded = _top_field(self._decoded) if self._decoded.interlaced_frame else self._decoded
-            transfer = decoded.color_trc
-            is_hdr = transfer in HDR_TRANSFERS
-            pixel_format = "gray" if grey else "rgb48le" if is_hdr else "rgb24"
-            converted = _scaler(threading.get_ident(), size, pixel_format).reformat(
-                decoded,
-                *size,
-                pixel_format,
-                src_colorspace=None if decoded.colorspace in _CONVERTIBLE_MATRICES else Colorspace.ITU709,
-                dst_color_range=ColorRange.JPEG,
-                interpolation=Interpolation.AREA if grey else _RGB_SCALING,
-                threads=1,
-            )
-            pixels = converted.to_ndarray()
-        return tone_map(pixels, transfer) if is_hdr else pixels.copy()
-
-
-@lru_cache(maxsize=64)
-def _scaler(thread: int, size: Size, pixel_format: str) -> VideoReformatter:
-    """Setting a scaler up costs more than using it, so each thread keeps one for each job."""
-    return VideoReformatter()
-
-
-def _top_field(frame: av.VideoFrame) -> av.VideoFrame:
-    """Every other line of an interlaced frame: one moment in time, with no combs."""
-    graph = av.filter.Graph()
-    graph.threads = 1
-    source = graph.add_buffer(
-        width=frame.width, height=frame.height, format=frame.format, time_base=Fraction(1)
-    )
-    graph.link_nodes(source, graph.add("field", "top"), graph.add("buffersink")).configure()
-    graph.vpush(frame)
-    return graph.vpull()
+from coloc.media.video_frame import VideoFrame
 
 
 def read_video(path: Path, warn: Callable[[str], None], threads: int) -> Iterator[Frame]:
+    count = 0
+    with open_decoder(path, threads) as decoder, closing(decoder.frames()) as frames:
+        for frame in frames:
+            if threads > 1 and decoder.met_damage:
+                break
+            yield frame
+            count += 1
+    if threads > 1 and decoder.met_damage:  # threads lose frames round damage, and passes must agree
+        yield from islice(read_video(path, warn, threads=1), count, None)
+    elif count == 0:
+        raise UnreadableMedia("no frame of the video can be decoded")
+    elif is_cut_short(path):
+        warn(f"the file is truncated; the {count} frames that it has were read")
+    elif decoder.met_damage:
+        warn(f"the file is damaged or truncated; {count} frames could be read")
+
+
+@contextmanager
+def open_decoder(path: Path, threads: int = 1) -> Iterator["Decoder"]:
     with open_container(path) as container, reading_errors("the video is damaged"):
         stream = main_video_stream(container)
         stream.codec_context.thread_type = "AUTO"
         stream.codec_context.thread_count = threads
         stream.codec_context.options = {"max_pixels": str(MAX_PIXELS["video frame"])}
-        decoder = _Decoder(container, stream)
-        clock = _Clock(stream)
-        stored_size, count = None, 0
-        for decoded in decoder:
-            if (decoded.width, decoded.height) != stored_size:
-                size = _displayed_size(decoded, stream, is_first=stored_size is None)
-                orientation = _orientation(decoded)
-                stored_size = decoded.width, decoded.height
-            yield VideoFrame(decoded, count, clock.timing(decoded), size, orientation)
-            count += 1
-        if count == 0:
-            raise UnreadableMedia("no frame of the video can be decoded")
-        if is_cut_short(path):
-            warn(f"the file is truncated; the {count} frames that it has were read")
-        elif decoder.met_damage:
-            warn(f"the file is damaged or truncated; {count} frames could be read")
+        yield Decoder(container, stream)
 
 
-class _Decoder:
-    """Yields every frame that can be had, going on past damage as a player does."""
+class Decoder:
+    """Gives every frame that can be had, going on past damage as a player does."""
 
-    def __init__(self, container: InputContainer, stream: av.VideoStream) -> None:
+    def __init__(self, container: av.container.InputContainer, stream: av.VideoStream) -> None:
         self._container, self._stream = container, stream
         self.met_damage = False
 
-    def __iter__(self) -> Iterator[av.VideoFrame]:
+    def packets(self) -> Iterator[av.Packet]:
         try:
             for packet in self._container.demux(self._stream):
                 if packet.size:  # an empty packet would end the decoding
                     self.met_damage |= packet.is_corrupt
-                    yield from self._decode(packet)
+                    yield packet
         except av.FFmpegError:
             self.met_damage = True
+
+    def frames(self, is_needed: Callable[[int], bool] = lambda _: True) -> Generator[Frame, None, None]:
+        """The frames of the packets whose numbers are needed, counted from 0 as they come."""
+        clock, stored_size = _Clock(self._stream), None
+        for index, decoded in enumerate(self._decode_all(is_needed)):
+            if (decoded.width, decoded.height) != stored_size:
+                size = _displayed_size(decoded, self._stream, is_first=stored_size is None)
+                orientation = _orientation(decoded)
+                stored_size = decoded.width, decoded.height
+            yield VideoFrame(decoded, index, clock.timing(decoded), size, orientation)
+
+    def _decode_all(self, is_needed: Callable[[int], bool]) -> Iterator[av.VideoFrame]:
+        is_running = False
+        for number, packet in enumerate(self.packets()):
+            was_running, is_running = is_running, is_needed(number)
+            if is_running:
+                yield from self._decode(packet)
+            elif was_running:
+                yield from self._decode(None)
+                self._stream.codec_context.flush_buffers()
         yield from self._decode(None)
 
     def _decode(self, packet: av.Packet | None) -> list[av.VideoFrame]:

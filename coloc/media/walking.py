@@ -63,17 +63,17 @@ def walk(roots: Sequence[Path], out: Path | None) -> Iterator[Listing]:
 
 def _own_output(folder: Path) -> set[Path]:
     """What the folder's mark lists. The user's files may lie among these, even under `videos`."""
-    from coloc.storage import folder as stored  # not at the top: storage draws overlays, so it imports media
+    from coloc.storage import folder as stored  # not at the top: storage imports media
 
-    if not os.path.lexists(folder / stored.MARK):
-        return set()
     try:  # a run that was killed while it moved its files has not yet moved their list
-        names = stored.own_files(folder) | stored.own_files(folder / stored.COMMITTED)
+        marks = [stored._read_mark(place) for place in (folder, folder / stored.COMMITTED)]
     except OSError:
-        names = set()
-    if not names and os.path.lexists(folder / stored.RECORD):  # the mark is damaged
-        names = {stored.OVERLAYS, stored.PREVIEWS, stored.CONTACT_SHEET}
-    return {folder / name for name in (*names, stored.CACHE)}
+        marks = []
+    # The demo's clips are made to be read.
+    names = {name for mark in marks for writer, files in mark.items() if writer != "demo" for name in files}
+    if names or os.path.lexists(folder / stored.MARK):
+        names.add(stored.CACHE)
+    return {folder / name for name in names}
 
 
 def _list_folder(folder: Path) -> tuple[list[Path], list[Path]]:
