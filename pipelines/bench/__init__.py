@@ -4,4 +4,21 @@ Each is named as "module:function", so that listing them imports nothing. The fu
 data sets and prints its table.
 """
 
-BENCHMARKS: dict[str, str] = {}
+BENCHMARKS: dict[str, str] = {
+    "voc07_6x2": "pipelines.bench.accuracy:voc07_6x2",
+    "voc07_sample": "pipelines.bench.accuracy:voc07_sample",
+    "raccoon": "pipelines.bench.accuracy:raccoon",
+    "davis": "pipelines.bench.accuracy:davis",
+    "voc07": "pipelines.bench.accuracy:voc07",
+    "youtube-objects": "pipelines.bench.accuracy:youtube_objects",
+    "youtube-objects-2.2": "pipelines.bench.accuracy:youtube_objects_2",
+    "beside": "pipelines.bench.accuracy_scenarios:beside",
+    "resaved": "pipelines.bench.accuracy_scenarios:resaved",
+    "strays": "pipelines.bench.accuracy_scenarios:strays",
+    "spliced": "pipelines.bench.accuracy_scenarios:spliced",
+    "two-kinds": "pipelines.bench.accuracy_scenarios:two_kinds",
+    "least-certain": "pipelines.bench.accuracy_scenarios:least_certain",
+    "aeroplane": "pipelines.bench.model_speed:aeroplane",
+    "pruned-videos": "pipelines.bench.model_speed:pruned_videos",
+    "many-boxes": "pipelines.bench.model_speed:many_boxes",
+}

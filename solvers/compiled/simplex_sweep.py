@@ -1,9 +1,11 @@
 """One sweep of block-pairwise over a product of simplices: pairwise steps inside each simplex in turn.
 
-The steps in a simplex need only its own block of A. The rest of the gradient hears of them once, at the end.
+The steps in a simplex need only a few entries of A: those between the variables that hold weight or could
+take some. The rest of the gradient hears of them once, at the end.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,64 +14,80 @@ from solvers.compiled import kernel, subroutine
 from solvers.compiled.running_gradient import RunningGradient, exact_step, low_rank_entry, shift
 
 MOST_STEPS = 100
-ENOUGH = 0.1  # move on once a simplex's pairwise gap has fallen to this share
+ENOUGH = 0.07  # move on once a simplex's pairwise gap has fallen to this share
+
+
+class Scratch(NamedTuple):
+    nodes: Array  # the variables in play
+    weights: Array  # their part of x
+    slopes: Array  # their part of the gradient
+    response: Array  # by variable
+    difference: Array  # by factor
 
 
 def simplex_sweep(starts: Array, running: RunningGradient, x: Array) -> Callable[[], None]:
     """A function that improves x in place."""
-    scratch, difference = np.empty((3, len(x))), np.empty(len(running.weights))
-    return lambda: _sweep(starts, running, x, scratch, difference)
+    scratch = Scratch(np.empty(len(x), np.uint64), *np.zeros((3, len(x))), np.empty(len(running.weights)))
+    return lambda: _sweep(starts, running, x, scratch)
 
 
 @kernel
-def _sweep(starts: Array, running: RunningGradient, x: Array, scratch: Array, difference: Array) -> None:
-    before, slopes, response = scratch[0], scratch[1], scratch[2]
+def _sweep(starts: Array, running: RunningGradient, x: Array, scratch: Scratch) -> None:
+    nodes, weights, slopes, response = scratch.nodes, scratch.weights, scratch.slopes, scratch.response
     for layer in range(len(starts) - 1):
-        first, stop = np.uint64(starts[layer]), np.uint64(starts[layer + 1])
-        for node in range(first, stop):
-            before[node] = x[node]
-            slopes[node] = running.explicit[node] + low_rank_entry(running, node, running.reduced)
-
+        count = _shortlist(running, x, np.uint64(starts[layer]), np.uint64(starts[layer + 1]), scratch)
         enough = 0.0
         for _ in range(MOST_STEPS):
-            source, target, most, least = first, first, -np.inf, np.inf
-            for node in range(first, stop):
-                if slopes[node] < least:
-                    target, least = node, slopes[node]
-                slope = slopes[node] if x[node] > 0 else -np.inf
+            source, target, most, least = 0, 0, -np.inf, np.inf
+            for i in range(count):
+                if slopes[i] < least:
+                    target, least = i, slopes[i]
+                slope = slopes[i] if weights[i] > 0 else -np.inf
                 if slope > most:
-                    source, most = node, slope
+                    source, most = i, slope
             if not most - least > enough:
                 break
             enough = max(enough, ENOUGH * (most - least))
-            _respond(running, source, target, first, stop, response, difference)
-            step = exact_step(least - most, response[target] - response[source], x[source])
-            x[source] -= step
-            x[target] += step
-            for node in range(first, stop):
-                slopes[node] += step * response[node]
+            _respond(running, nodes[source], nodes[target], count, scratch)
+            curvature = response[nodes[target]] - response[nodes[source]]
+            step = exact_step(least - most, curvature, weights[source])
+            weights[source] -= step
+            weights[target] += step
+            for i in range(count):
+                slopes[i] += step * response[nodes[i]]
 
-        for node in range(first, stop):
-            if x[node] != before[node]:
-                shift(running, node, x[node] - before[node])
+        for i in range(count):
+            if weights[i] != x[nodes[i]]:
+                shift(running, nodes[i], weights[i] - x[nodes[i]])
+                x[nodes[i]] = weights[i]
 
 
 @subroutine
-def _respond(
-    running: RunningGradient, source: int, target: int, first: int, stop: int, out: Array, difference: Array
-) -> None:
-    """out[first:stop] = A[first:stop, target] - A[first:stop, source]."""
+def _shortlist(running: RunningGradient, x: Array, first: int, stop: int, scratch: Scratch) -> int:
+    """Bring into play the variables whose slope is no higher than that of the worst one with weight."""
+    slopes, most, count = scratch.response, -np.inf, 0
+    for node in range(first, stop):
+        slopes[node] = running.explicit[node] + low_rank_entry(running, node, running.reduced)
+        most = max(most, slopes[node] if x[node] > 0 else -np.inf)
+    for node in range(first, stop):
+        scratch.nodes[count], scratch.weights[count], scratch.slopes[count] = node, x[node], slopes[node]
+        count += slopes[node] <= most
+    return count
+
+
+@subroutine
+def _respond(running: RunningGradient, source: int, target: int, count: int, scratch: Scratch) -> None:
+    """response = A[:, target] - A[:, source], at the variables in play. Other entries are left meaningless."""
+    nodes, response, difference = scratch.nodes, scratch.response, scratch.difference
     if len(running.dense):
-        for node in range(first, stop):
-            out[node] = running.dense[target, node] - running.dense[source, node]
+        for i in range(count):
+            response[nodes[i]] = running.dense[target, nodes[i]] - running.dense[source, nodes[i]]
         return
     for k in range(len(difference)):
-        difference[k] = running.weights[k] * (
-            np.float64(running.factors[target, k]) - running.factors[source, k]
-        )
-    for node in range(first, stop):
-        out[node] = low_rank_entry(running, node, difference)
+        change = np.float64(running.factors[target, k]) - running.factors[source, k]
+        difference[k] = running.weights[k] * change
+    for i in range(count):
+        response[nodes[i]] = low_rank_entry(running, nodes[i], difference)
     for row, sign in ((source, -1.0), (target, 1.0)):
         for entry in range(running.row_starts[row], running.row_starts[row + 1]):
-            if first <= running.columns[entry] < stop:
-                out[running.columns[entry]] += sign * running.entries[entry]
+            response[running.columns[entry]] += sign * running.entries[entry]

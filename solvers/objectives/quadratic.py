@@ -1,9 +1,10 @@
 """The quadratic objective."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg.blas import dsymv
 from scipy.sparse.linalg import LinearOperator
 
 from solvers.arrays import Array, Matrix, as_finite, as_matrix, as_vector, inner, spectral_radius
@@ -52,9 +53,17 @@ def symmetric_part(matrix: Matrix, name: str) -> Matrix:
     """
     if isinstance(matrix, LinearOperator):
         return matrix
-    probe = 1.5 + np.sin(np.arange(matrix.shape[0]) ** 2.0)
-    with np.errstate(invalid="ignore"):
-        right, left = as_finite(matrix @ probe, name), probe @ matrix
-    if np.abs(right - left).max() <= 1e-12 * np.abs(right).max():
+    probe = _irregular(matrix.shape[0])
+    if isinstance(matrix, np.ndarray):  # each product mirrors one triangle, so the matrix is read once
+        columns = matrix.T if matrix.flags.c_contiguous else matrix
+        right, left = (dsymv(1.0, columns, probe, lower=lower) for lower in (0, 1))
+    else:
+        right, left = matrix @ probe, probe @ matrix
+    if np.abs(as_finite(right, name) - as_finite(left, name)).max() <= 1e-12 * np.abs(right).max():
         return matrix
     return as_matrix((matrix + matrix.T) / 2, name)
+
+
+@lru_cache(maxsize=1)
+def _irregular(size: int) -> Array:
+    return 1.5 + np.sin(np.arange(size) ** 2.0)

@@ -1,0 +1,162 @@
+"""The model's solver against general QP solvers, its certificate, and its cost at scale."""
+
+import multiprocessing
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from coloc.model import ModelSettings, build_model
+from coloc.selection import select, select_dense
+from coloc.selection.choose import RTOL
+from coloc.selection.tightening import tightened
+from pipelines.bench.model_peers import (
+    Programme,
+    programme,
+    relaxation_programme,
+    solve_with_clarabel,
+    solve_with_osqp,
+)
+from pipelines.bench.model_problems import GeneratedRun
+from pipelines.datasets.aeroplane import load_aeroplane
+from solvers import Result, minimize, objectives, regions
+
+KEYFRAMES = 7
+"""In a generated video, as in the authors' problem, which has 33 in 5 videos."""
+T = TypeVar("T")
+
+
+def aeroplane(data: Path, gap: float = 1e-8) -> None:
+    """Time the authors' problem, with each solver's own set-up included, and certify a selection."""
+    A, b, sizes = load_aeroplane(data)
+    objective, region = objectives.Quadratic(A, b), regions.SimplexProduct(sizes)
+    first_boxes = region.lmo(np.arange(len(b)))
+    stated = programme(A, b, 0.0, region)
+
+    def ours() -> np.ndarray:
+        return minimize(objectives.Quadratic(A, b), regions.SimplexProduct(sizes), x0=first_boxes, tol=gap).x
+
+    print(f"The aeroplane problem to a gap of {gap:g}: the median of repeated runs")
+    print(f"{'solver':14} {'ms':>8} {'value':>13} {'x ours':>7}")
+    fastest = None
+    for name, solve, repeats in (
+        ("block-pairwise", ours, 101),
+        ("OSQP", lambda: solve_with_osqp(stated, gap), 5),
+        ("Clarabel", lambda: solve_with_clarabel(stated, gap), 3),
+    ):
+        value = objective.value(solve())  # also loads the code
+        seconds = _median_seconds(solve, repeats)
+        fastest = fastest or seconds
+        print(f"{name:14} {1000 * seconds:8.2f} {value:13.10f} {seconds / fastest:7.0f}", flush=True)
+
+    relaxed = minimize(objective, region, tol=gap)
+    bound, rounded = relaxed.value - relaxed.gap, objective.value(region.lmo(-relaxed.x))
+    chosen = select_dense(objective, region)
+    print(f"\n{'selection':28} {'lower bound':>11} {'objective':>10} {'certified gap':>14}")
+    print(f"{'the thesis, rounded':28} {bound:11.6f} {rounded:10.6f} {rounded / bound - 1:14.1%}")
+    name = "tightened, with local search"
+    print(f"{name:28} {chosen.lower_bound:11.6f} {chosen.objective:10.6f} {chosen.certified_gap:14.1%}")
+
+
+class Race(NamedTuple):
+    """The size of a problem, and the seconds that each solver took."""
+
+    videos: int
+    boxes: int
+    edges: int
+    ours: float
+    osqp: float
+    clarabel: float
+
+
+def pruned_videos(data: Path, counts: tuple[int, ...] = (5, 10, 20, 30, 40)) -> None:
+    """Time to a relative gap of 1e-3 on generated video models, with each solver's own set-up included."""
+    print(f"Pruned videos of {KEYFRAMES} keyframes with 20 boxes each, to a relative gap of {RTOL:g}")
+    for lifted, form in ((False, "(4.12) as the thesis states it"), (True, "it rewritten with our factors")):
+        print(f"\nThe peers solve {form}")
+        print(
+            f"{'videos':>6} {'boxes':>6} {'edges':>6} {'ours, s':>8} {'OSQP, s':>8} {'Clarabel, s':>11}  ratio"
+        )
+        for count in counts:
+            videos, boxes, edges, ours, osqp, clarabel = race(count, lifted)
+            times = f"{ours:8.4f} {osqp:8.2f} {clarabel:11.2f} {min(osqp, clarabel) / ours:6.0f}"
+            print(f"{videos:6} {boxes:6} {edges:6} {times}", flush=True)
+
+
+def race(videos: int, lifted: bool = False) -> Race:
+    """Solve one generated model's relaxation three ways. See `relaxation_programme` for `lifted`."""
+    model = GeneratedRun(videos, KEYFRAMES).model()
+    assert isinstance(model.region, regions.PathPolytope)
+    sizes, edges = model.region.sizes, model.region.edges
+    convex = tightened(model.objective, sizes)
+
+    def ours(rtol: float = RTOL) -> Result:
+        A = objectives.LowRankPlusSparse(convex.A.sparse, convex.A.factors, convex.A.weights)
+        objective = objectives.Quadratic(A, convex.b, convex.constant)
+        return minimize(objective, regions.PathPolytope(sizes, edges), rtol=rtol)
+
+    optimum = ours(RTOL / 100).value  # also loads the compiled code
+    stated = relaxation_programme(convex, model.region, lifted)
+    return Race(
+        videos,
+        boxes=len(convex.b),
+        edges=len(edges),
+        ours=_median_seconds(ours, 5),
+        osqp=_time_to_accuracy(stated, optimum, lambda eps: solve_with_osqp(stated, eps)),
+        clarabel=_time_to_accuracy(
+            stated, optimum, lambda eps: solve_with_clarabel(stated, RTOL * optimum, eps)
+        ),
+    )
+
+
+def _time_to_accuracy(stated: Programme, optimum: float, solve: Callable[[float], np.ndarray]) -> float:
+    """A peer's time at the loosest tolerance that is good enough; the tries that fail are not counted."""
+    for eps in (3e-3, 1e-3, 3e-4, 1e-4, 1e-5):
+        v, seconds = _timed(solve, eps)
+        if abs(stated.value(v) - optimum) <= RTOL * optimum and stated.violation(v) <= RTOL:
+            return seconds
+    return np.inf
+
+
+def many_boxes(data: Path, counts: tuple[int, ...] = (20_000, 200_000)) -> None:
+    """Build, solve and round generated video models, each in a process of its own for the sake of its peak."""
+    print("Generated videos of 10 keyframes, with 20 boxes a keyframe and 384 features a box")
+    print(
+        f"{'boxes':>7} {'build, s':>9} {'select, s':>10} {'x first':>8} {'peak, GiB':>10} {'certified':>10}"
+    )
+    first = None
+    for boxes in counts:
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            building, selecting, peak, gap = pool.submit(_build_and_select, boxes).result()
+        first = first or building + selecting
+        growth = (building + selecting) / first
+        print(
+            f"{boxes:7} {building:9.2f} {selecting:10.2f} {growth:8.1f} {peak:10.2f} {gap:10.1%}", flush=True
+        )
+
+
+def _build_and_select(boxes: int) -> tuple[float, float, float, float]:
+    """Seconds for each, the peak in GiB with the candidates included, and the certified gap."""
+    import resource
+
+    select(GeneratedRun(2).model(always=False))  # loads the compiled code
+    run = GeneratedRun(boxes // 200)
+    keyframes, candidates = run.keyframes(), list(run.candidates())
+    model, building = _timed(build_model, keyframes, candidates, ModelSettings(kernel="cosine"))
+    selection, selecting = _timed(select, model)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (30 if sys.platform == "darwin" else 20)
+    return building, selecting, peak, selection.certified_gap
+
+
+def _median_seconds(function: Callable[[], object], repeats: int) -> float:
+    return statistics.median(_timed(function)[1] for _ in range(repeats))
+
+
+def _timed(function: Callable[..., T], *arguments: object) -> tuple[T, float]:
+    started = time.perf_counter()
+    return function(*arguments), time.perf_counter() - started
