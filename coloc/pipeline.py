@@ -23,6 +23,7 @@ from coloc.result import Result, SolverSummary
 from coloc.storage import claim_folder
 from coloc.storage.folder import CACHE
 from coloc.tracking.tracks import track
+from coloc.workers import single_threaded_libraries
 from solvers import METHODS
 
 if TYPE_CHECKING:
@@ -86,6 +87,7 @@ def localize(
             scheduler=scheduler,
             meanwhile=partial(preload, front_end.model, found.sources),
         ) as footage,
+        single_threaded_libraries(),
     ):
         from coloc.model import build_model  # These three were loaded meanwhile.
         from coloc.outputs import write_outputs

@@ -105,7 +105,10 @@ def start_workers(scheduler: str | None = None) -> Iterator[Workers]:
 
 @contextmanager
 def single_threaded_libraries() -> Iterator[None]:
-    """Keep OpenCV and BLAS from starting threads of their own on top of ours."""
+    """Keep OpenCV and BLAS from starting threads of their own on top of ours.
+
+    On a busy machine BLAS threads that wait for one another make a small eigenproblem take seconds.
+    """
     before = cv2.getNumThreads()
     cv2.setNumThreads(1)
     try:

@@ -228,6 +228,7 @@ def _keep_interrupts(unraisable: "sys.UnraisableHookArgs") -> None:
 
 def _localize_aloud(inputs: Any, **options: Any) -> "Result":
     start = time.perf_counter()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # A run uses none of its threads, and they start busy.
     with spoken_notes():
         result = coloc.localize(inputs, **options)
     say(*summary(result, time.perf_counter() - start))
