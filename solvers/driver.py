@@ -14,7 +14,7 @@ from solvers.objectives.base import Objective
 from solvers.problem import Problem
 from solvers.regions.base import as_region
 from solvers.result import ConvergenceWarning, History, Result, State, Status
-from solvers.start import starting_point
+from solvers.start import shape_of_x, starting_point
 
 DEFAULT_TOL = 1e-6
 
@@ -57,9 +57,10 @@ def minimize(
     max_time = math.inf if max_time is None else max_time
     _check_arguments(objective, tol=tol, rtol=rtol, max_iter=max_iter, max_time=max_time)
     region = as_region(region)
-    x = starting_point(objective, region, x0)
+    shape = shape_of_x(objective, region, x0)
     name, iterate = choose_method(method, objective, region, options)
-    problem = Problem(objective, region, x.shape, tol, started + max_time)
+    problem = Problem(objective, region, shape, tol, started + max_time)
+    x = starting_point(problem, x0)
 
     log = []
     status: Status

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arrays import Array, inner
+from solvers.arrays import Array, inner, squared_norm
 from solvers.objectives.base import Objective
 from solvers.result import State
 
@@ -25,6 +25,8 @@ class Problem:
         self.deadline = deadline
         self.gradient_calls = 0
         self.oracle_calls = 0
+        self._last_seen: tuple[Array, Array] | None = None
+        self._steepest_secant = 0.0
 
     def probe(self, x: Array) -> State:
         """Everything of first order at x, with the Wolfe gap max <gradient, x - v> over the region."""
@@ -34,11 +36,17 @@ class Problem:
     def certify(self, x: Array, value: float, gradient: Array) -> State:
         """`probe`, for a method that has the value and the gradient already."""
         vertex, error = self.lmo_with_error(gradient)
-        return State(x, value, gradient, vertex, max(inner(gradient, x - vertex) + error, 0.0))
+        gap = inner(gradient, x - vertex) + error
+        if gap < 0 and gap**2 > 1e-8 * squared_norm(gradient) * (squared_norm(x) + squared_norm(vertex)):
+            raise ValueError(
+                f"{self.region.name}.lmo gave a point that is worse than the iterate: either x0 is "
+                "infeasible, or lmo(direction) does not minimise the inner product with direction"
+            )
+        return State(x, value, gradient, vertex, max(gap, 0.0))
 
     def evaluate(self, x: Array) -> tuple[float, Array]:
         value, gradient = self.objective.evaluate(x)
-        self._record(gradient)
+        self._record(x, gradient)
         if not math.isfinite(value):
             raise ValueError(f"the objective's value is {value} at a point of the region; it must be finite")
         return value, gradient
@@ -48,7 +56,7 @@ class Problem:
 
     def gradient(self, x: Array) -> Array:
         gradient = self.objective.gradient(x)
-        self._record(gradient)
+        self._record(x, gradient)
         return gradient
 
     def lmo(self, direction: Array) -> Array:
@@ -59,11 +67,17 @@ class Problem:
         self.oracle_calls += 1
         return self.region.lmo_with_error(direction)
 
-    @cached_property
+    @property
     def lipschitz(self) -> float:
-        """Kept above 0, which a linear objective has, so that methods may divide by it."""
-        assert self.objective.lipschitz is not None, "the method must declare that it needs it"
-        return self.objective.lipschitz or 1e-12
+        """The objective's constant, or else the fastest change of the gradient seen so far. Never 0."""
+        if self.objective.lipschitz is not None:
+            return self.objective.lipschitz or 1e-12
+        assert self._last_seen is not None, "a method probes its start first"
+        if self.gradient_calls == 1:
+            x, gradient = self._last_seen
+            self.gradient(x + 0.01 * (self.lmo(gradient) - x))
+        # A function may be linear as far as it was seen: then allow a step across the region.
+        return self._steepest_secant or math.sqrt(squared_norm(self._last_seen[1])) / self.diameter or 1.0
 
     @cached_property
     def diameter(self) -> float:
@@ -72,12 +86,12 @@ class Problem:
         if diameter is None:
             direction = np.random.default_rng(0).standard_normal(self.shape)
             diameter = float(np.linalg.norm(self.lmo(direction) - self.lmo(-direction)))
-        return diameter
+        return diameter or 1.0
 
     def out_of_time(self) -> bool:
         return time.perf_counter() >= self.deadline
 
-    def _record(self, gradient: Array) -> None:
+    def _record(self, x: Array, gradient: Array) -> None:
         self.gradient_calls += 1
         if gradient.shape != self.shape:
             raise ValueError(f"the gradient has shape {gradient.shape}; it must have x's shape, {self.shape}")
@@ -86,3 +100,12 @@ class Problem:
                 f"the gradient holds NaN or infinity (call {self.gradient_calls}): check the data, "
                 "and that the objective is smooth on the whole region"
             )
+        if not self.objective.knows_lipschitz:
+            self._measure_secant(x, gradient)
+
+    def _measure_secant(self, x: Array, gradient: Array) -> None:
+        if self._last_seen is not None:
+            run, rise = squared_norm(x - self._last_seen[0]), squared_norm(gradient - self._last_seen[1])
+            if run > 1e-12 * squared_norm(x):  # over less, rounding would pass for curvature
+                self._steepest_secant = max(self._steepest_secant, math.sqrt(rise / run))
+        self._last_seen = x, gradient

@@ -118,7 +118,7 @@ def step_rule(step: str | StepRule, problem: Problem) -> StepRule:
     }
     if step not in rules:
         raise ValueError(f"unknown step {step!r}; choose from {', '.join(rules)}")
-    if step in ("short", "directional") and problem.objective.lipschitz is None:
+    if step in ("short", "directional") and not problem.objective.knows_lipschitz:
         raise ValueError(
             f"step {step!r} needs a Lipschitz constant: pass Function(f, gradient, lipschitz=L), "
             "or use step='backtracking' or 'line-search'"

@@ -8,6 +8,10 @@ HOMES = {
     "fw": "frank_wolfe:frank_wolfe",
     "away": "frank_wolfe:away_steps",
     "pairwise": "frank_wolfe:pairwise",
+    "cgs": "sliding:sliding",
+    "cgs-ls": "sliding:sliding_with_line_search",
+    "acgs": "sliding:away_sliding",
+    "pcgs": "sliding:pairwise_sliding",
     "bpcg": "frank_wolfe:blended_pairwise",
     "block-pairwise": "block_pairwise:block_pairwise",
 }

@@ -49,18 +49,20 @@ def blended_pairwise(problem: Problem, x: Array, step: str | StepRule = "line-se
             active.move_towards(here.vertex, rule(Segment(problem, here, here.vertex - here.x)))
 
 
-def towards_or_away(problem: Problem, here: State, active: ActiveSet, target: Array, rule: StepRule) -> None:
-    """Equations (1.17) to (1.24)."""
+def towards_or_away(problem: Problem, here: State, active: ActiveSet, target: Array, rule: StepRule) -> float:
+    """Equations (1.17) to (1.24). Returns the step taken."""
     worst = active.worst(here.gradient)
     towards, away = target - here.x, here.x - active.atom(worst)
     longest = active.longest_away_step(worst)
     if inner(here.gradient, towards) <= inner(here.gradient, away) or longest == 0:
-        active.move_towards(target, rule(Segment(problem, here, towards)))
+        active.move_towards(target, step := rule(Segment(problem, here, towards)))
     else:
-        active.move_away(worst, rule(Segment(problem, here, away, longest)))
+        active.move_away(worst, step := rule(Segment(problem, here, away, longest)))
+    return step
 
 
-def pairwise_step(problem: Problem, here: State, active: ActiveSet, target: Array, rule: StepRule) -> None:
+def pairwise_step(problem: Problem, here: State, active: ActiveSet, target: Array, rule: StepRule) -> float:
     worst = active.worst(here.gradient)
     segment = Segment(problem, here, target - active.atom(worst), float(active.weights[worst]))
-    active.move_between(worst, target, rule(segment))
+    active.move_between(worst, target, step := rule(segment))
+    return step

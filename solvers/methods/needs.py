@@ -33,9 +33,5 @@ def unmet_needs(method: Method, objective: Objective, region: Region) -> list[st
     return [need.description for need in getattr(method, "needs", ()) if not need.is_met(objective, region)]
 
 
-LIPSCHITZ = Need(
-    "the gradient's Lipschitz constant, as in Function(f, gradient, lipschitz=L)",
-    lambda objective, region: objective.lipschitz is not None,
-)
 PROJECTION = Need("a region with project(x)", lambda objective, region: hasattr(region, "project"))
 LAYERS = Need("a SimplexProduct or a PathPolytope", lambda objective, region: isinstance(region, Layers))

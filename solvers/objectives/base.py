@@ -30,6 +30,11 @@ class Objective(ABC):
         """A Lipschitz constant of the gradient in the Euclidean norm, if one is known."""
         return None
 
+    @property
+    def knows_lipschitz(self) -> bool:
+        """Tells without computing the constant."""
+        return type(self).lipschitz is not Objective.lipschitz
+
     def curvature(self, direction: Array) -> float:
         """An upper bound, everywhere, on the second derivative along `direction`."""
         return np.inf if self.lipschitz is None else self.lipschitz * squared_norm(direction)
@@ -44,7 +49,7 @@ class Objective(ABC):
 class Function(Objective):
     """Your own convex `f(x)` and its `gradient(x)`, for x of any shape.
 
-    `lipschitz`, a Lipschitz constant of the gradient, is needed only by the methods and steps that say so.
+    `lipschitz` is a Lipschitz constant of the gradient. Without it, the methods that use one estimate it.
     """
 
     def __init__(
@@ -63,7 +68,10 @@ class Function(Objective):
 
     # Copies both ways: a user's function may write to its argument, or return the same buffer each time.
     def value(self, x: Array) -> float:
-        return float(self._f(x.copy()))
+        value = np.asarray(self._f(x.copy()))
+        if value.size != 1:
+            raise ValueError(f"f returned shape {value.shape}; it must return one number")
+        return float(value.item())
 
     def gradient(self, x: Array) -> Array:
         return as_floats(self._gradient(x.copy()), "the gradient").copy()
@@ -71,3 +79,7 @@ class Function(Objective):
     @property
     def lipschitz(self) -> float | None:
         return self._lipschitz
+
+    @property
+    def knows_lipschitz(self) -> bool:
+        return self._lipschitz is not None

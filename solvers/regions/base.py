@@ -12,10 +12,11 @@ SLACK = 1e-6  # how far outside a start may lie, relative to the region's size: 
 
 
 class Region(ABC):
-    """A compact convex set. Only `lmo` is required. A region with a Euclidean projection adds `project(x)`."""
+    """A compact convex set. Only `lmo` is required. One with a Euclidean projection adds `project(x)`."""
 
     shape: tuple[int, ...] | None = None  # of its points, where the region fixes it
-    is_polytope = False
+    is_centred = False  # on the origin, which is then the default start
+    projects_quickly = False  # then `auto` prefers projection to the oracle
 
     @abstractmethod
     def lmo(self, direction: ArrayLike) -> Array:
@@ -25,17 +26,13 @@ class Region(ABC):
         """The oracle's answer, and a bound on how far its inner product is above the least."""
         return self.lmo(direction), 0.0
 
-    def contains(self, x: Array) -> bool:
-        """False only if x is known to lie outside."""
-        return True
+    def contains(self, x: Array) -> bool | None:
+        """Whether x lies in the region, or None if only the oracle could tell."""
+        return None
 
     def diameter(self, shape: tuple[int, ...]) -> float | None:
         """An upper bound on the Euclidean distance between two points, if one is known."""
         return None
-
-    def start(self, shape: tuple[int, ...]) -> Array:
-        """Where a run without x0 begins."""
-        return self.lmo(np.ones(shape))
 
     def check_shape(self, shape: tuple[int, ...]) -> None:
         """Raise if the region has no points of this shape."""
@@ -53,7 +50,7 @@ class Region(ABC):
 
 
 class UserRegion(Region):
-    """Any object with `lmo`. Its `project(x)`, `contains(x)` and number `diameter` are used if it has them."""
+    """Any object with `lmo`. Its `project(x)`, `contains(x)` and `diameter` are used if it has them."""
 
     def __init__(self, oracle: Any) -> None:
         self._oracle = oracle
@@ -63,8 +60,8 @@ class UserRegion(Region):
     def lmo(self, direction: ArrayLike) -> Array:
         return self._call("lmo", np.asarray(direction))
 
-    def contains(self, x: Array) -> bool:
-        return bool(self._oracle.contains(x.copy())) if hasattr(self._oracle, "contains") else True
+    def contains(self, x: Array) -> bool | None:
+        return bool(self._oracle.contains(x.copy())) if hasattr(self._oracle, "contains") else None
 
     def diameter(self, shape: tuple[int, ...]) -> float | None:
         diameter = getattr(self._oracle, "diameter", None)
@@ -75,19 +72,21 @@ class UserRegion(Region):
         return type(self._oracle).__name__
 
     def _call(self, function: str, argument: Array) -> Array:
+        if function == "lmo" and not argument.any():
+            argument = np.ones_like(argument)  # any point is right for 0, and it may divide by the norm
         answer = np.array(getattr(self._oracle, function)(argument.copy()))
         if answer.shape != argument.shape:
             raise ValueError(
                 f"{self.name}.{function} returned shape {answer.shape}; it must return x's, {argument.shape}"
             )
-        if not np.isfinite(answer).all() and not argument.any() and function == "lmo":
-            return self.lmo(np.ones_like(argument))  # it divided by the norm; for 0 any point is right
         return as_finite(answer, f"the answer of {self.name}.{function}")
 
 
 def as_region(region: Any) -> Region:
     if isinstance(region, Region):
         return region
+    if isinstance(region, type) and issubclass(region, Region):
+        raise TypeError(f"region is the class {region.__name__}; call it to make a region")
     if not callable(getattr(region, "lmo", None)):
         raise TypeError("region must come from solvers.regions, or have a method lmo(direction)")
     return UserRegion(region)

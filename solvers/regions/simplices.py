@@ -10,7 +10,7 @@ from solvers.regions.base import SLACK, Region
 class Simplex(Region):
     """x >= 0 with sum(x) = `total`. Without a `size` it takes the shape of the objective or of x0."""
 
-    is_polytope = True
+    projects_quickly = True
 
     def __init__(self, size: int | None = None, *, total: float = 1.0) -> None:
         if size is not None and not (isinstance(size, int | np.integer) and size > 0):
@@ -40,8 +40,6 @@ class Simplex(Region):
 class Layers(Region):
     """A polytope whose variables fall into consecutive layers, and whose vertices pick one from each."""
 
-    is_polytope = True
-
     def __init__(self, sizes: ArrayLike) -> None:
         self.sizes = as_indices(sizes, "sizes")
         if self.sizes.ndim != 1 or not self.sizes.size or self.sizes.min() < 1:
@@ -64,19 +62,13 @@ class Layers(Region):
 class SimplexProduct(Layers):
     """One probability simplex after another: `SimplexProduct([20] * 33)` picks one of 20, 33 times."""
 
+    projects_quickly = True
+
     def lmo(self, direction: ArrayLike) -> Array:
         direction, firsts = self._checked(direction), self.starts[:-1]
         least = np.minimum.reduceat(direction, firsts).repeat(self.sizes)
         ties = np.flatnonzero(~(direction > least))
         return self._vertex(ties[ties.searchsorted(firsts)])
-
-    @property
-    def graph(self):
-        from solvers.compiled.graph import lone_layers
-        return lone_layers(self.starts)
-
-    def flows(self, x):
-        return np.empty(0)
 
     def project(self, x: ArrayLike) -> Array:
         x = self._checked(x)
