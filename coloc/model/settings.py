@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Literal
 
 from coloc.errors import InputError
@@ -55,3 +56,5 @@ class ModelSettings:
                 raise InputError(f"The model's {name} is {value}; use a finite number that is not negative.")
             if value == 0 and name in ("sharpness", "ridge", "landmarks", "rank"):
                 raise InputError(f"The model's {name} is 0; use a number above 0.")
+            if name in ("landmarks", "rank") and not isinstance(value, Integral):
+                raise InputError(f"The model's {name} is {value}; use a whole number.")
