@@ -11,14 +11,20 @@ from typing import TYPE_CHECKING
 
 from solvers.methods import METHODS
 
-__all__ = ["METHODS", "ConvergenceWarning", "Result", "minimize", "objectives", "regions"]
+__all__ = ["METHODS", "ConvergenceWarning", "LowRankMatrix", "Result", "minimize", "objectives", "regions"]
 
 if TYPE_CHECKING:
     from solvers import objectives, regions
     from solvers.driver import minimize
+    from solvers.low_rank import LowRankMatrix
     from solvers.result import ConvergenceWarning, Result
 else:
-    _HOMES = {"minimize": "driver", "Result": "result", "ConvergenceWarning": "result"}
+    _HOMES = {
+        "minimize": "driver",
+        "Result": "result",
+        "ConvergenceWarning": "result",
+        "LowRankMatrix": "low_rank",
+    }
 
     def __getattr__(name: str) -> object:
         """Import on first use, so that a command line can list METHODS without loading numpy or scipy."""

@@ -69,12 +69,24 @@ def as_positive(number: float, name: str) -> float:
     return float(number)
 
 
+def as_count(number: int, name: str, least: int = 1) -> int:
+    if not (isinstance(number, int | np.integer) and number >= least):
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {number!r}")
+    return int(number)
+
+
+def as_fraction(number: float, name: str) -> float:
+    if not 0 < number < 1:
+        raise ValueError(f"{name} must lie between 0 and 1, not {number!r}")
+    return float(number)
+
+
 def spectral_radius(symmetric: Matrix) -> float:
-    """The largest eigenvalue in magnitude."""
+    """The largest eigenvalue in magnitude, up to 0.1% too large: more digits take long where many nearly tie."""
     size = symmetric.shape[0]
     if size <= 64:
         return float(np.abs(np.linalg.eigvalsh(symmetric @ np.eye(size))).max())
     start = symmetric @ np.random.default_rng(0).standard_normal(size)
     if not start.any():
         return 0.0
-    return float(abs(eigsh(symmetric, k=1, v0=start, tol=1e-8, return_eigenvectors=False)[0]))
+    return 1.001 * float(abs(eigsh(symmetric, k=1, v0=start, tol=1e-3, return_eigenvectors=False)[0]))

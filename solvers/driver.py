@@ -4,13 +4,18 @@ import math
 import time
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solvers.arrays import Array
 from solvers.methods.choice import choose_method
+from solvers.methods.needs import Method, runs_on_factors
 from solvers.objectives.base import Objective
+from solvers.objectives.completion import MatrixCompletion, ObservedLoss
+from solvers.observed import ObservedBall, as_low_rank
 from solvers.problem import Problem
 from solvers.regions.base import as_region
 from solvers.result import ConvergenceWarning, History, Result, State, Status
@@ -40,7 +45,8 @@ def minimize(
     region : one of `solvers.regions`, or any object whose `lmo(direction)` returns a point of the
         region with the least inner product with `direction`.
     method : one of `solvers.METHODS`. "auto" picks by the structure of the problem.
-    x0 : a point of the region. Optional where the objective or the region knows the shape.
+    x0 : a point of the region, such as an earlier result's `x`. Optional where the objective or the region
+        knows the shape.
     tol : stop once the gap is at most this. The default is 1e-6, or 0 when `rtol` is given.
     rtol : or once gap / |value - gap| is at most this (Nazari, Algorithm 14).
     max_iter, max_time : limits, the second in seconds. Reaching one gives a `ConvergenceWarning`.
@@ -59,8 +65,8 @@ def minimize(
     region = as_region(region)
     shape = shape_of_x(objective, region, x0)
     name, iterate = choose_method(method, objective, region, options)
-    problem = Problem(objective, region, shape, tol, started + max_time)
-    x = starting_point(problem, x0)
+    problem, x = _pose(iterate, objective, region, shape, x0, tol, started + max_time)
+    public = as_low_rank if isinstance(objective, MatrixCompletion) else lambda x: x
 
     log = []
     status: Status
@@ -68,7 +74,7 @@ def minimize(
         state.iteration = iteration
         elapsed = time.perf_counter() - started
         log.append((state.value, state.gap, elapsed, problem.gradient_calls, problem.oracle_calls))
-        stop = callback is not None and callback(state)
+        stop = callback is not None and callback(replace(state, x=public(state.x)))
         if state.gap <= max(tol, rtol * abs(state.value - state.gap)):
             status = "converged"
         elif stop:
@@ -81,6 +87,8 @@ def minimize(
             continue
         break
 
+    history = History(*map(np.array, zip(*log, strict=True)))
+    _check_bounds(history)
     if status in ("max_iter", "max_time"):
         warnings.warn(
             f"{name} reached {status} after {iteration} iterations with a gap of {state.gap:.3g}: "
@@ -89,7 +97,7 @@ def minimize(
             stacklevel=2,
         )
     return Result(
-        x=state.x,
+        x=public(state.x),
         value=state.value,
         gap=state.gap,
         iterations=iteration,
@@ -97,8 +105,29 @@ def minimize(
         method=name,
         gradient_calls=problem.gradient_calls,
         oracle_calls=problem.oracle_calls,
-        history=History(*map(np.array, zip(*log, strict=True))),
+        history=history,
     )
+
+
+def _pose(
+    method: Method, objective: Any, region: Any, shape: tuple[int, ...], x0: Any, tol: float, deadline: float
+) -> tuple[Problem, Array]:
+    """The problem as the method will see it, and its start."""
+    if runs_on_factors(method, objective, region):
+        ball = ObservedBall(objective, region.radius)
+        return Problem(ObservedLoss(objective), ball, objective.values.shape, tol, deadline), ball.start(x0)
+    problem = Problem(objective, region, shape, tol, deadline)
+    return problem, starting_point(problem, x0)
+
+
+def _check_bounds(history: History) -> None:
+    """A gap is a bound only for a convex objective. A run that met a value below its own bound shows it is not."""
+    bound, least = (history.values - history.gaps).max(), history.values.min()
+    if bound - least > 1e-5 * (np.abs(history.values).max() + history.gaps.max()):
+        raise ValueError(
+            f"the objective reached {least:.6g}, below its lower bound of {bound:.6g}, so no gap can be trusted: "
+            "check that it is convex, that the gradient is its own, and that the oracle is exact"
+        )
 
 
 def _check_arguments(objective: object, **limits: float) -> None:

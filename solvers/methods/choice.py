@@ -6,7 +6,7 @@ from functools import cache
 from importlib import import_module
 
 from solvers.methods import ALIASES, HOMES, METHODS
-from solvers.methods.needs import Method, unmet_needs
+from solvers.methods.needs import COMPLETION, SPARSE_REGRESSION, Method, unmet_needs
 from solvers.objectives.base import Objective
 from solvers.regions.base import Region
 
@@ -22,7 +22,7 @@ def choose_method(
         usable = [other for other in HOMES if not unmet_needs(_load(other), objective, region)]
         raise ValueError(
             f"method {name!r} cannot minimise a {type(objective).__name__} over a {region.name}: "
-            f"it needs {' and '.join(missing)}. These would work: {', '.join(usable)}"
+            f"it needs {' and '.join(missing)}. These would work: {', '.join(usable) or 'none'}"
         )
     for option in options:
         known = list(inspect.signature(method).parameters)[2:]
@@ -34,7 +34,14 @@ def choose_method(
 
 
 def _automatic(objective: Objective, region: Region) -> str:
-    return "pairwise" if unmet_needs(_load("block-pairwise"), objective, region) else "block-pairwise"
+    """A method made for this structure if there is one, and else a general one."""
+    if COMPLETION.is_met(objective, region):
+        return "factored"
+    if SPARSE_REGRESSION.is_met(objective, region):
+        return "fully-corrective"
+    if not unmet_needs(_load("block-pairwise"), objective, region):
+        return "block-pairwise"
+    return "spg" if region.projects_quickly else "bpcg"
 
 
 @cache

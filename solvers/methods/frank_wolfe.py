@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from solvers.arrays import Array, inner
 from solvers.methods.active_set import ActiveSet
+from solvers.methods.needs import keeps_factors
 from solvers.problem import Problem
 from solvers.result import State
 from solvers.steps import Segment, StepRule, step_rule
 
 
+@keeps_factors
 def frank_wolfe(problem: Problem, x: Array, step: str | StepRule = "line-search") -> Iterator[State]:
     """Algorithm 3: move towards the oracle's vertex."""
     rule = step_rule(step, problem)

@@ -4,13 +4,18 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
 
-from solvers.objectives.base import Objective
-from solvers.regions.base import Region
+from scipy.sparse.linalg import LinearOperator
+
+from solvers.objectives import MatrixCompletion, Objective
+from solvers.objectives.regression import Regression
+from solvers.regions import LpBall, Region, SchattenBall, Simplex
 from solvers.regions.simplices import Layers
 from solvers.result import State
 
 Method = Callable[..., Iterator[State]]
 M = TypeVar("M", bound=Method)
+
+MOST_DENSE_ENTRIES = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -29,9 +34,39 @@ def needs(*required: Need) -> Callable[[M], M]:
     return declare
 
 
+def keeps_factors(method: M) -> M:
+    """Declare that a method only mixes the oracle's answers, so that it completes a matrix of any size."""
+    vars(method)["keeps_factors"] = True
+    return method
+
+
+def runs_on_factors(method: Method, objective: Objective, region: Region) -> bool:
+    return hasattr(method, "keeps_factors") and COMPLETION.is_met(objective, region)
+
+
 def unmet_needs(method: Method, objective: Objective, region: Region) -> list[str]:
-    return [need.description for need in getattr(method, "needs", ()) if not need.is_met(objective, region)]
+    required = getattr(method, "needs", ())
+    if not runs_on_factors(method, objective, region):
+        required = (*required, ROOM)
+    return [need.description for need in required if not need.is_met(objective, region)]
+
+
+def _is_sparse_regression(objective: Objective, region: Region) -> bool:
+    has_columns = isinstance(objective, Regression) and not isinstance(objective.X, LinearOperator)
+    return has_columns and (isinstance(region, Simplex) or (isinstance(region, LpBall) and region.p == 1))
 
 
 PROJECTION = Need("a region with project(x)", lambda objective, region: hasattr(region, "project"))
 LAYERS = Need("a SimplexProduct or a PathPolytope", lambda objective, region: isinstance(region, Layers))
+SPARSE_REGRESSION = Need(
+    "LeastSquares, Logistic or Huber with a dense or sparse X, over an L1Ball or a Simplex",
+    _is_sparse_regression,
+)
+COMPLETION = Need(
+    "a MatrixCompletion or a RobustCompletion over a NuclearBall",
+    lambda f, region: isinstance(f, MatrixCompletion) and isinstance(region, SchattenBall) and region.p == 1,
+)
+ROOM = Need(
+    f"the whole matrix, which it forms up to {MOST_DENSE_ENTRIES:,} entries (over a NuclearBall some need not)",
+    lambda f, region: not isinstance(f, MatrixCompletion) or f.shape[0] * f.shape[1] <= MOST_DENSE_ENTRIES,
+)

@@ -56,6 +56,7 @@ class UserRegion(Region):
         self._oracle = oracle
         if hasattr(oracle, "project"):
             self.project = lambda x: self._call("project", x)
+            self.projects_quickly = True
 
     def lmo(self, direction: ArrayLike) -> Array:
         return self._call("lmo", np.asarray(direction))

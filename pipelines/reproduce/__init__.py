@@ -1,0 +1,1 @@
+EXPERIMENTS: dict[str, str] = {}
