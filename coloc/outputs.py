@@ -4,6 +4,8 @@ import errno
 import shutil
 import warnings
 from collections.abc import Callable, Iterable
+from concurrent.futures import CancelledError
+from functools import partial
 from pathlib import Path
 
 from coloc.drawing import write_overlay
@@ -17,6 +19,7 @@ from coloc.storage.boxes_csv import write_boxes
 from coloc.storage.folder import BOXES, OVERLAYS, own_files, transaction
 from coloc.storage.names import file_stems
 from coloc.storage.records import saved_overlays, write_record
+from coloc.workers import usable_cores
 
 MapTasks = Callable[[Callable, list], Iterable]
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -41,13 +44,14 @@ def write_outputs(
     result.folder = folder
 
 
-def draw_overlay(job: tuple[Track, Path]) -> tuple[str, str | None]:
+def draw_overlay(job: tuple[Track, Path], threads: int = 1) -> tuple[str, str | None]:
     """Write one overlay video. Returns the source and, if it failed, why: one clip must not cost the run."""
     track, path = job
     try:
-        write_overlay(open_source(track.source, track.kind, track.path), track.boxes, track.scores, path)
+        source = open_source(track.source, track.kind, track.path)
+        write_overlay(source, track.boxes, track.scores, path, threads)
     except Exception as error:
-        if isinstance(error, OSError) and error.errno in NO_ROOM:
+        if isinstance(error, CancelledError) or (isinstance(error, OSError) and error.errno in NO_ROOM):
             raise
         path.unlink(missing_ok=True)
         return track.source, str(error) or type(error).__name__
@@ -66,7 +70,8 @@ def _write_overlays(result: Result, folder: Path, staging: Path, map_tasks: MapT
     for source, path in saved.items():
         shutil.copyfile(path, staging / files[source])
     jobs = [(track, staging / files[track.source]) for track in clips if track.source not in saved]
-    for source, failure in progress_bar("Overlays", map_tasks(draw_overlay, jobs), len(jobs), "video"):
+    draw = partial(draw_overlay, threads=max(usable_cores() // max(len(jobs), 1), 1))
+    for source, failure in progress_bar("Drawing overlays", map_tasks(draw, jobs), len(jobs), "video"):
         if failure:
             del files[source]
             message = f"{source}: no overlay video ({failure})"

@@ -61,7 +61,7 @@ def export(
         for name, text in texts.items():
             _new_file(staging / name).write_bytes(text.encode(errors="backslashreplace"))
         written = (picture for group in groups for picture in _write_pictures(group, layout, staging))
-        for _ in progress_bar("Export", written, len(pictures)):
+        for _ in progress_bar("Exporting", written, len(pictures)):
             pass
 
     samples = [sample for group in groups for sample in group.samples]

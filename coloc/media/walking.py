@@ -66,7 +66,7 @@ def _own_output(folder: Path) -> set[Path]:
     from coloc.storage import folder as stored  # not at the top: storage imports media
 
     try:  # a run that was killed while it moved its files has not yet moved their list
-        marks = [stored._read_mark(place) for place in (folder, folder / stored.COMMITTED)]
+        marks = [stored.read_mark(place) for place in (folder, folder / stored.COMMITTED)]
     except OSError:
         marks = []
     # The demo's clips are made to be read.

@@ -49,7 +49,9 @@ def write_previews(
 ) -> None:
     """Take each track's `frames` from the run's cache, else from the last save, else from the source."""
     (folder / PREVIEWS).mkdir()
-    for track, wanted in progress_bar("Report", zip(result.tracks, frames, strict=True), len(frames), "file"):
+    for track, wanted in progress_bar(
+        "Writing the report", zip(result.tracks, frames, strict=True), len(frames), "file"
+    ):
         key, missing = preview_key(track), []
         for frame in wanted:
             name = preview_name(key, frame)

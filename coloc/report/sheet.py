@@ -10,7 +10,7 @@ from coloc.drawing import contact_sheet
 from coloc.report.previews import as_jpeg
 from coloc.result import Track
 
-MOST_PHOTOS = 240
+MOST_PHOTOS = 100
 CELL = (192, 144)
 
 

@@ -4,10 +4,3 @@ from coloc.storage.folder import claim_folder
 from coloc.storage.records import read_result
 
 __all__ = ["claim_folder", "read_result"]
-
-
-def write_outputs(*arguments: object) -> None:
-    """Moved to `coloc.outputs`."""
-    from coloc import outputs
-
-    outputs.write_outputs(*arguments)  # type: ignore[arg-type]

@@ -54,7 +54,7 @@ def hold_folder(folder: Path, files: Iterable[str], subfolders: Iterable[str] = 
             held.enter_context(FileLock(folder / LOCK, timeout=0))
             _finish_commit(folder)
             _refuse_foreign(folder, files, subfolders)
-            _write_mark(folder, _read_mark(folder))
+            _write_mark(folder, read_mark(folder))
         except Timeout:
             raise InputError(
                 f"another run is writing to {folder}: wait for it to end, or choose another --out"
@@ -79,7 +79,7 @@ def transaction(folder: Path, writer: str) -> Iterator[Path]:
         yield staging
         files = files_under(staging)
         _refuse_foreign(folder, files)
-        _write_mark(staging, _read_mark(folder) | {writer: files})
+        _write_mark(staging, read_mark(folder) | {writer: files})
         staging.rename(folder / COMMITTED)
         _finish_commit(folder)
     except KeyboardInterrupt:
@@ -100,9 +100,19 @@ def current(folder: Path, name: str) -> Path:
     return waiting if waiting.exists() else folder / name
 
 
+def read_mark(folder: Path) -> dict[str, list[str]]:
+    """Each writer's files. Copying often drops hidden files, so run.json stands in for a lost mark."""
+    with suppress(*UNREADABLE):
+        return {writer: _inside(names) for writer, names in _listed_files(folder / MARK).items()}
+    with suppress(*UNREADABLE, IsADirectoryError):
+        names = _inside(_listed_files(folder / RECORD))
+        return {"run": names} if RECORD in names else {}
+    return {}
+
+
 def own_files(folder: Path) -> set[str]:
     """The files that coloc made in `folder`, the cache aside, as relative paths with `/`."""
-    return {name for names in _read_mark(folder).values() for name in names}
+    return {name for names in read_mark(folder).values() for name in names}
 
 
 def files_under(folder: Path) -> list[str]:
@@ -180,16 +190,6 @@ def _refuse_foreign_cache(folder: Path) -> None:
 
 def _in_the_way(path: Path) -> InputError:
     return InputError(f"{path} is in the way and coloc did not make it: move it, or choose another --out")
-
-
-def _read_mark(folder: Path) -> dict[str, list[str]]:
-    """Each writer's files. Copying often drops hidden files, so run.json stands in for a lost mark."""
-    with suppress(*UNREADABLE):
-        return {writer: _inside(names) for writer, names in _listed_files(folder / MARK).items()}
-    with suppress(*UNREADABLE, IsADirectoryError):
-        names = _inside(_listed_files(folder / RECORD))
-        return {"run": names} if RECORD in names else {}
-    return {}
 
 
 def _listed_files(path: Path) -> Any:

@@ -6,7 +6,8 @@ function hintStatus() {
   if (!hints.changes.size) return count ? `${all}, which this run used.` : "No hints yet.";
   if (hints.downloaded) return `${all}, downloaded. Run the command, then reload this page.`;
   const risk = hints.survivesReload ? "" : " This browser will forget them on a reload.";
-  return `${all}, with ${counted(hints.changes.size, "change")} not yet downloaded.${risk}`;
+  const changes = hints.used.size ? ` with ${counted(hints.changes.size, "change")} since this run,` : "";
+  return `${all},${changes} not yet downloaded.${risk}`;
 }
 
 function drawFooter() {

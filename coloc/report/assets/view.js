@@ -18,7 +18,7 @@ class PictureView extends HTMLElement {
     this.append(this.stage);
     this.onpointerdown = (event) => this.startDrag(event);
     if (onOpen) {
-      Object.assign(this, { tabIndex: 0, role: "button" });
+      Object.assign(this, { tabIndex: 0, role: "button", ariaLabel: `Open ${picture.name}` });
       this.onclick = () => this.wasDragged || onOpen();
       this.onkeydown = (event) => {
         if (event.key !== "Enter" && event.key !== " ") return;
