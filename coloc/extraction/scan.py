@@ -7,12 +7,11 @@ hint costs one keyframe.
 import threading
 from array import array
 from collections import deque
-from collections.abc import Callable, Collection, Generator, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import Future
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +25,9 @@ from coloc.media import (
     Skipped,
     Source,
     UnreadableMedia,
+    expected_frames,
     fingerprint,
+    frames_at,
     mark_shots,
     read_frames,
 )
@@ -100,11 +101,13 @@ class Scanner:
             return is_keyframe and not cache.has_keyframe(index)
 
         jobs, recorder = _Jobs(self.crew), _TimelineRecorder()
-        with closing(self._read(source, recorder.warnings.append)) as frames:
+        threads = max(self.crew.threads // max(self.videos, 1), 1)
+        with closing(read_frames(source, recorder.warnings.append, threads)) as frames:
+            recorded = recorder.record(_reporting(frames, expected_frames(source)))
             if source.kind == "photo":
-                keyframes: Iterable[Neighbourhood] = map(Neighbourhood, recorder.record(frames))
+                keyframes: Iterable[Neighbourhood] = map(Neighbourhood, recorded)
             else:
-                shots = recorder.record_shots(mark_shots(recorder.record(frames)))
+                shots = recorder.record_shots(mark_shots(recorded))
                 keyframes = _neighbourhoods(_measuring_steps(shots, cache, jobs), wanted)
             self._describe(keyframes, cache, jobs)
         timeline = recorder.timeline()
@@ -112,22 +115,18 @@ class Scanner:
         return timeline
 
     def _fill_in(self, source: Source, missing: list[int], timeline: Timeline, cache: SourceCache) -> None:
-        """Describe some frames of a known source, reading no further than they need."""
-        with closing(self._read(source, lambda _: None)) as frames:
+        """Describe some frames of a known source, decoding only those and their neighbours."""
+        wanted = set(missing)
+        within_reach = {frame + offset for frame in missing for offset in range(-_REACH, _REACH + 1)}
+        nearby = sorted(frame for frame in within_reach if 0 <= frame < len(timeline))
+        with closing(frames_at(source, nearby, timeline.times)) as frames:
+            reported = _reporting(frames, len(nearby))
             if source.kind == "photo":
-                keyframes: Iterable[Neighbourhood] = map(Neighbourhood, frames)
+                keyframes: Iterable[Neighbourhood] = map(Neighbourhood, reported)
             else:
-                wanted = set(missing)
-                nearby = _known_shots(frames, timeline, missing)
-                keyframes = _neighbourhoods(nearby, lambda shot_frame: shot_frame.frame.index in wanted)
+                shots = _known_shots(reported, timeline)
+                keyframes = _neighbourhoods(shots, lambda shot_frame: shot_frame.frame.index in wanted)
             self._describe(keyframes, cache, _Jobs(self.crew))
-
-    def _read(self, source: Source, warn: Callable[[str], None]) -> Generator[Frame, None, None]:
-        threads = max(self.crew.threads // max(self.videos, 1), 1)
-        expected = len(source.files) or 1
-        for frame in read_frames(source, warn, threads):
-            report((frame.index < expected) / expected)
-            yield frame
 
     def _describe(self, keyframes: Iterable[Neighbourhood], cache: SourceCache, jobs: "_Jobs") -> None:
         with _PREPARING:
@@ -209,14 +208,18 @@ def _measuring_steps(shots: Iterable[ShotFrame], cache: SourceCache, jobs: _Jobs
         jobs.start(cache_steps, chunk, greys)
 
 
-def _known_shots(frames: Iterable[Frame], timeline: Timeline, keyframes: list[int]) -> Iterator[ShotFrame]:
-    """What `mark_shots` gave before, but only for the frames within reach of `keyframes`."""
-    nearby = {keyframe + offset for keyframe in keyframes for offset in range(-_REACH, _REACH + 1)}
-    starts = {0, *timeline.cuts.tolist(), len(timeline)}
-    for frame in islice(frames, keyframes[-1] + _REACH + 1):
-        if frame.index in nearby:
-            first, last = frame.index in starts, frame.index + 1 in starts
-            yield ShotFrame(frame, first, last, frame.grey(GREY_SIDE), frame.index in timeline.flashes)
+def _reporting(frames: Iterable[Frame], expected: int) -> Iterator[Frame]:
+    for count, frame in enumerate(frames):
+        report((count < expected) / expected)
+        yield frame
+
+
+def _known_shots(frames: Iterable[Frame], timeline: Timeline) -> Iterator[ShotFrame]:
+    """What `mark_shots` gave before for these frames."""
+    starts, flashes = {0, *timeline.cuts.tolist(), len(timeline)}, set(timeline.flashes.tolist())
+    for frame in frames:
+        first, last = frame.index in starts, frame.index + 1 in starts
+        yield ShotFrame(frame, first, last, frame.grey(GREY_SIDE), frame.index in flashes)
 
 
 def _neighbourhoods(

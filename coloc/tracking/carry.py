@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from coloc.boxes import iou
+from coloc.boxes import centre, iou
 from coloc.tracking.steps import Step
 
 # Paths from the two ends that overlap less than this are tried again with a search, which is kept if it
@@ -33,13 +33,16 @@ def carry_between(start: np.ndarray, end: np.ndarray, steps: Sequence[Step]) -> 
 
     Either end's path drifts off the object as it goes, so their blend only says where to measure each step.
     The steps are summed, and what they miss `end` by is spread evenly: steady drift cancels, while shake and
-    changes of pace remain.
+    changes of pace remain. A miss as large as the box means that the flow lost the object, and the path then
+    keeps closer to a straight line.
     """
     forward, backward, search = _from_both_ends(start, end, steps)
     along = np.linspace(0, 1, len(steps) + 1)[:, None]
     blend = (1 - along) * forward + along * backward
     path = np.cumsum([start, *(step.leaving(blend[at], search) for at, step in enumerate(steps))], axis=0)
-    path += along * (end - path[-1])
+    miss, line = end - path[-1], np.linspace(start, end, len(path))
+    miss_in_boxes = centre(miss) / np.maximum(centre(np.r_[start[2:] - start[:2], end[2:] - end[:2]]), 1e-9)
+    path = line + (path + along * miss - line) / (1 + np.tile(miss_in_boxes, 2) ** 2)
     collapsed = (path[:, 2:] <= path[:, :2]).any(axis=1, keepdims=True)
     return np.where(collapsed, blend, path), iou(forward, backward)
 
