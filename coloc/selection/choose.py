@@ -8,7 +8,7 @@ from coloc.errors import InputError
 from coloc.model import Model
 from coloc.selection.dense import factored
 from coloc.selection.energy import Energy
-from coloc.selection.local_search import local_search
+from coloc.selection.local_search import local_search, other_starts
 from coloc.selection.path_bound import path_bound
 from coloc.selection.rounding import solve_and_round
 from coloc.selection.tightening import tightened
@@ -64,7 +64,8 @@ def _select(
 ) -> Selection:
     energy = Energy(objective, region)
     relaxed, rounded = solve_and_round(tightened(objective, region.sizes), energy, solver, rtol)
-    chosen = min((local_search(energy, start) for start in rounded), key=energy.value)
+    starts = [*rounded, *other_starts(energy, rounded[0])]
+    chosen = min((local_search(energy, start) for start in starts), key=energy.value)
     value = energy.value(chosen)
     lower_bound = max(relaxed.value - relaxed.gap, path_bound(energy, chosen))
     return Selection(

@@ -11,6 +11,7 @@ from coloc.selection.energy import Energy
 from solvers.regions import SimplexProduct
 
 MAX_ROUNDS = 100
+RESTARTS = 10
 LEAST_GAIN = 1e-11
 """As a share of the costs that a move exchanges; anything less may be rounding."""
 
@@ -32,6 +33,23 @@ def local_search(energy: Energy, start: np.ndarray) -> np.ndarray:
         if not _take(energy, chosen, _single_swaps(energy, chosen, prices), alone):
             break
     return chosen
+
+
+def other_starts(energy: Energy, chosen: np.ndarray) -> list[np.ndarray]:
+    """For a few seeded boxes, the best selection if the common object looked like that box.
+
+    No move of one shot can change the whole run's mind about what is common.
+    """
+    lengths = np.sqrt(np.vecdot(energy.factors, energy.factors), dtype=float)
+    count = min(RESTARTS, np.count_nonzero(lengths))
+    if not count:
+        return []
+    starts = []
+    for box in np.random.default_rng(0).choice(len(lengths), count, replace=False, p=lengths / lengths.sum()):
+        field = energy.weights * energy.factors[box] * lengths[chosen].sum() / lengths[box]
+        prices = energy.costs + energy.self_pairing + energy.factors @ field.astype(energy.factors.dtype)
+        starts.append(energy.cheapest(prices))
+    return starts
 
 
 def _prices(energy: Energy, chosen: np.ndarray, continues: np.ndarray) -> np.ndarray:

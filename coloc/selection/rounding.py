@@ -22,7 +22,7 @@ def solve_and_round(
     try:
         choose_method(solver, relaxation, region, ())
     except ValueError as error:
-        raise InputError(f"The solver {solver!r} does not suit this run: {error}.") from None
+        raise InputError(f"--solver {solver} does not suit this run: {error}.") from None
     start = region.lmo(energy.costs + energy.self_pairing)
     best = np.flatnonzero(start)
     least = energy.value(best)

@@ -35,7 +35,7 @@ class Programme:
 def programme(
     P: np.ndarray | sp.sparray, q: np.ndarray, constant: float, region: SimplexProduct | PathPolytope
 ) -> Programme:
-    """1/2 v'Pv + q'v + constant over the boxes and any free variables after them, with no redundant constraint."""
+    """1/2 v'Pv + q'v + constant over the boxes and any free variables after them."""
     edges = region.edges if isinstance(region, PathPolytope) else np.empty((0, 2), int)
     boxes, flows = int(region.starts[-1]), len(edges)
     size = len(q) + flows

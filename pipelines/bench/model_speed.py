@@ -79,9 +79,7 @@ def pruned_videos(data: Path, counts: tuple[int, ...] = (5, 10, 20, 30, 40)) -> 
     print(f"Pruned videos of {KEYFRAMES} keyframes with 20 boxes each, to a relative gap of {RTOL:g}")
     for lifted, form in ((False, "(4.12) as the thesis states it"), (True, "it rewritten with our factors")):
         print(f"\nThe peers solve {form}")
-        print(
-            f"{'videos':>6} {'boxes':>6} {'edges':>6} {'ours, s':>8} {'OSQP, s':>8} {'Clarabel, s':>11}  ratio"
-        )
+        print("videos  boxes  edges  ours, s  OSQP, s Clarabel, s  ratio")
         for count in counts:
             videos, boxes, edges, ours, osqp, clarabel = race(count, lifted)
             times = f"{ours:8.4f} {osqp:8.2f} {clarabel:11.2f} {min(osqp, clarabel) / ours:6.0f}"
@@ -124,7 +122,7 @@ def _time_to_accuracy(stated: Programme, optimum: float, solve: Callable[[float]
 
 
 def many_boxes(data: Path, counts: tuple[int, ...] = (20_000, 200_000)) -> None:
-    """Build, solve and round generated video models, each in a process of its own for the sake of its peak."""
+    """Build, solve and round generated video models. Each has a process, and so a peak, of its own."""
     print("Generated videos of 10 keyframes, with 20 boxes a keyframe and 384 features a box")
     print(
         f"{'boxes':>7} {'build, s':>9} {'select, s':>10} {'x first':>8} {'peak, GiB':>10} {'certified':>10}"

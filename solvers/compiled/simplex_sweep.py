@@ -77,7 +77,7 @@ def _shortlist(running: RunningGradient, x: Array, first: int, stop: int, scratc
 
 @subroutine
 def _respond(running: RunningGradient, source: int, target: int, count: int, scratch: Scratch) -> None:
-    """response = A[:, target] - A[:, source], at the variables in play. Other entries are left meaningless."""
+    """response = A[:, target] - A[:, source], at the variables in play. Its other entries mean nothing."""
     nodes, response, difference = scratch.nodes, scratch.response, scratch.difference
     if len(running.dense):
         for i in range(count):

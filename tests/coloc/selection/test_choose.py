@@ -32,15 +32,13 @@ def values_of_all(model):
 
 
 @pytest.mark.parametrize("shots", RUNS.values(), ids=RUNS)
-def test_the_optimum_lies_between_the_bound_and_the_objective_and_is_mostly_found(shots):
-    found = 0
+def test_the_optimum_lies_between_the_bound_and_the_objective_and_is_found(shots):
     for seed in range(12):
         model = small_model(shots, seed, always=seed % 2)
         values, selection = values_of_all(model), select(model)
         assert selection.objective == pytest.approx(values[tuple(selection.choice)], abs=1e-9)
         assert selection.lower_bound <= min(values.values()) + 1e-9
-        found += selection.objective <= min(values.values()) + 1e-9
-    assert found >= 11
+        assert selection.objective == pytest.approx(min(values.values()), abs=1e-9)
 
 
 @pytest.mark.parametrize("shots", RUNS.values(), ids=RUNS)
