@@ -25,7 +25,8 @@ def read_masks(files: list[Path], result: Result) -> Truth:
     clips = [track for track in result.tracks if track.kind != "photo"]
     by_name = PathIndex((name_parts(track), track) for track in clips)
     photos = PathIndex(((*t.path.parent.parts, t.path.stem), t) for t in result.tracks if t.kind == "photo")
-    truth, seen = Truth(), {}
+    truth = Truth()
+    seen: dict[tuple[str, int], Path] = {}
     for folder, masks in sequences.items():
         clip = by_name.find(folder.parts)
         if clip is None and len(sequences) == len(tracks) == len(clips) == 1:

@@ -28,10 +28,11 @@ class ExportSummary:
     under_min_score: int
 
     def __str__(self) -> str:
-        return (
-            f"Wrote {self.pictures} pictures to {self.folder} ({self.negatives} negatives, {self.validation} "
-            f"for validation). Boxes set aside as under the minimum score: {self.under_min_score}."
-        )
+        text = f"Wrote {self.pictures} pictures to {self.folder} "
+        text += f"({self.negatives} negatives, {self.validation} for validation)."
+        if self.under_min_score:
+            text += f" Boxes set aside as under the minimum score: {self.under_min_score}."
+        return text
 
 
 def export(

@@ -173,7 +173,7 @@ def _refuse_foreign(folder: Path, files: Iterable[str], subfolders: Iterable[str
         path = folder / name
         if os.path.lexists(path) and (name not in own or path.is_dir()):
             raise _in_the_way(path)
-    for path in {folder / above for parent in parents for above in (parent, *Path(parent).parents)}:
+    for path in {folder / above for parent in map(Path, parents) for above in (parent, *parent.parents)}:
         if os.path.lexists(path) and not path.is_dir():
             raise _in_the_way(path)
         if path.is_dir() and not os.access(path, os.W_OK | os.X_OK):

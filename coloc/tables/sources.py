@@ -59,5 +59,5 @@ def _spellings(name: str) -> Iterator[str]:
 
 
 def _loose(name: str) -> str:
-    path = unicodedata.normalize("NFC", name).strip().replace("\\", "/")
+    path = unicodedata.normalize("NFC", name).strip().replace("\\", "/").replace("\xa0", " ")
     return path.removeprefix("./").removesuffix("/").casefold()

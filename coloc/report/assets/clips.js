@@ -3,6 +3,8 @@
 function setUpClip(card) {
   const keyframes = picturesBySource[card.dataset.source];
   const duration = Number(card.dataset.duration);
+  const waiting = card.querySelector("template");
+  waiting?.replaceWith(document.importNode(waiting.content, true));
   const [screen, timeline, playhead, video] = [".screen", ".timeline", ".playhead", "video"].map((part) =>
     card.querySelector(part),
   );
@@ -46,7 +48,6 @@ function setUpClip(card) {
     if (direction) seek(now + (direction * duration) / keyframes.length);
   };
   if (video) {
-    video.preload = "metadata";
     video.ontimeupdate = () => moveTo(video.currentTime);
     video.onerror = () => {
       video.remove(); // It was deleted, or this browser has no H.264.
@@ -57,7 +58,7 @@ function setUpClip(card) {
   moveTo(0);
 }
 
-// A browser allows only so many videos at once, so each waits until it comes near the screen.
+// Hundreds of players would stall the page, so all but the first few wait until they come near the screen.
 const clipWatcher = new IntersectionObserver(
   (entries) => {
     for (const { target } of entries.filter((entry) => entry.isIntersecting)) {

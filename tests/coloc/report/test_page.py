@@ -100,6 +100,16 @@ def test_the_timeline_shows_absences_and_moves_the_video(page, out):
     expect(page.locator("#editor-name")).to_have_text("clip.mp4, frame 20")
 
 
+def test_of_many_clips_a_video_loads_when_it_is_scrolled_to(page, tmp_path):
+    tracks = [results.clip(tmp_path, f"{number}.mp4", frames=1) for number in range(20)]
+    results.result(tmp_path, tracks).save(tmp_path / "out")
+    page.set_viewport_size({"width": 500, "height": 600})
+    visit(page, tmp_path / "out")
+    assert page.locator("video").count() == 12
+    page.locator(".clip").last.scroll_into_view_if_needed()
+    expect(page.locator(".clip").last.locator("video")).to_have_js_property("videoWidth", toys.WIDTH)
+
+
 def test_without_its_video_a_clip_shows_its_keyframes(page, out, tmp_path):
     visit(page, shutil.copytree(out, tmp_path / "out", ignore=shutil.ignore_patterns("videos")))
     clip = page.locator(".clip").filter(has_text="clip.mp4")

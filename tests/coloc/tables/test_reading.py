@@ -54,6 +54,10 @@ def test_the_runs_names_tell_the_code_page(tmp_path, name, code_page):
     assert read(tmp_path, content, [name, "other.jpg"]) == [(name, 0, None)]
 
 
+def test_a_no_break_space_is_a_space():
+    assert SourceNames(["a b.jpg"]).find("a\xa0b.jpg") == "a b.jpg"
+
+
 def test_a_name_that_fits_two_sources_is_not_guessed():
     names = SourceNames(["a.jpg", "A.jpg"])
     assert (names.find("A.jpg"), names.find("A.JPG")) == ("A.jpg", None)
