@@ -82,7 +82,7 @@ def as_fraction(number: float, name: str) -> float:
 
 
 def spectral_radius(symmetric: Matrix) -> float:
-    """The largest eigenvalue in magnitude, up to 0.1% too large: more digits take long where many nearly tie."""
+    """The largest eigenvalue in magnitude, up to 0.1% too large: more digits are slow where many tie."""
     size = symmetric.shape[0]
     if size <= 64:
         return float(np.abs(np.linalg.eigvalsh(symmetric @ np.eye(size))).max())

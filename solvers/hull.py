@@ -20,6 +20,6 @@ def nearest_mixture(points: Array, one_sided: int = 0) -> Array:
     system[length - one_sided : length, count:-1] = np.eye(one_sided)
     system[-1, :count] = system[-1, -1] = 1.0
     if len(system) > 2 * system.shape[1]:
-        system = np.linalg.qr(system, mode="r")
+        system = np.asarray(np.linalg.qr(system, mode="r"))
     weights = nnls(system[:, :-1], system[:, -1], maxiter=100 * system.shape[1])[0][:count]
     return weights / weights.sum()

@@ -16,7 +16,7 @@ class ConvergenceWarning(UserWarning):
 class State:
     """An iterate, as a method yields it and a callback sees it. Do not write to its arrays."""
 
-    x: Array
+    x: Any  # an array; a LowRankMatrix for matrix completion
     value: float
     gradient: Array
     vertex: Array  # the oracle's answer to the gradient, or to the average that the method keeps of them

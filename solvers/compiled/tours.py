@@ -20,7 +20,7 @@ def shortest_tour(costs: Array) -> list[int]:
 
 @kernel
 def _fill(costs: Array, shortest: Array) -> None:
-    """shortest[set, end] is the least cost from home through the set of nodes, a bit mask, to its member `end`."""
+    """shortest[set, end] is the least cost from home through a set of nodes, a bit mask, to `end` in it."""
     sets, home = shortest.shape
     for members in range(1, sets):
         for end in range(home):

@@ -52,7 +52,7 @@ class Bundle:
         return self.best.x
 
     def add_plane_at(self, x: Array) -> None:
-        """Then raise the lower bound to the least, over the region, of the planes' maximum: (1.37), (1.43)."""
+        """Then raise the lower bound to the region's least maximum of the planes: (1.37), (1.43)."""
         self.planes.append(Plane.tangent(x, *self.problem.evaluate(x)))
         for _ in range(MOST_ROUNDS):
             heights = self._heights(self._points, self.lower)

@@ -6,7 +6,7 @@ from functools import cache
 from importlib import import_module
 
 from solvers.methods import ALIASES, HOMES, METHODS
-from solvers.methods.needs import COMPLETION, SPARSE_REGRESSION, Method, unmet_needs
+from solvers.methods.needs import COMPLETION, NEWTON_MODEL, Method, unmet_needs
 from solvers.objectives.base import Objective
 from solvers.regions.base import Region
 
@@ -37,7 +37,7 @@ def _automatic(objective: Objective, region: Region) -> str:
     """A method made for this structure if there is one, and else a general one."""
     if COMPLETION.is_met(objective, region):
         return "factored"
-    if SPARSE_REGRESSION.is_met(objective, region):
+    if NEWTON_MODEL.is_met(objective, region):
         return "fully-corrective"
     if not unmet_needs(_load("block-pairwise"), objective, region):
         return "block-pairwise"

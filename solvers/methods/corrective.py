@@ -1,49 +1,80 @@
-"""A fully corrective method for sparse regression: Newton steps on a small working set of coordinates."""
+"""A fully corrective method for regression: each iteration minimises the Newton model over many vertices."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.arrays import Array
+from solvers.arrays import Array, inner
 from solvers.hull import nearest_mixture
-from solvers.methods.needs import SPARSE_REGRESSION, needs
+from solvers.methods.needs import NEWTON_MODEL, favours_sparsity, needs
+from solvers.objectives.regression import Regression
 from solvers.problem import Problem
+from solvers.regions.balls import Ball
 from solvers.regions.simplices import Simplex
 from solvers.result import State
 from solvers.steps import Segment, line_search
 
 NEWCOMERS = 15  # or half as many as there are non-zeros, if that is more
 MOST_NON_ZEROS = 600  # of a denser x, the others wait for a later iteration
+MOST_ROUNDS = 200
+SHARE_OF_GAP = 0.01
 
 
-@needs(SPARSE_REGRESSION)
+@needs(NEWTON_MODEL)
 def fully_corrective(problem: Problem, x: Array) -> Iterator[State]:
-    """Add the steepest coordinates to those in use, and minimise the Newton model over all of them."""
+    newton_target = _over_working_set if favours_sparsity(problem.region) else _over_vertices
     here = problem.probe(x)
     while True:
         yield here
-        segment = Segment(problem, here, _newton_direction(problem, here))
-        if segment.slope >= 0:  # rounding spoilt the model, but not the oracle's direction
-            segment = Segment(problem, here, here.vertex - here.x)
+        segment = Segment(problem, here, newton_target(problem, here).reshape(x.shape) - here.x)
         there = problem.probe(here.x + segment.direction)
-        if there.value > here.value + 0.1 * segment.slope + 1e-15 * abs(here.value):
+        if there.value > here.value + 0.1 * min(segment.slope, 0.0) + 1e-14 * abs(here.value):
+            if segment.slope >= 0:  # rounding spoilt the model, but not the oracle's direction
+                segment = Segment(problem, here, here.vertex - here.x)
             there = problem.probe(here.x + line_search(segment) * segment.direction)
         here = there
 
 
-def _newton_direction(problem: Problem, here: State) -> Array:
-    x, gradient = here.x.ravel(), here.gradient.ravel()
-    signed = not isinstance(problem.region, Simplex)
-    working = _working_set(x, gradient, signed)
+@dataclass(frozen=True)
+class NewtonModel:
+    """The objective to second order in some entries of x, as |(point - centre) @ root + shift|^2 / 2."""
+
+    centre: Array
+    root: Array
+    shift: Array
+
+    @classmethod
+    def at(cls, problem: Problem, here: State, entries: Array) -> "NewtonModel":
+        assert isinstance(problem.objective, Regression)
+        hessian, gradient = problem.objective.hessian(here.x, entries), here.gradient.ravel()[entries]
+        # Features may be collinear or differ in scale, so each diagonal entry gains a little of itself.
+        diagonal = hessian.diagonal()
+        ridge = 1e-9 * diagonal + 1e-20 * (diagonal.max() + np.abs(gradient).max())
+        root = np.linalg.cholesky(hessian + np.diag(np.maximum(ridge, 1e-300)))
+        return cls(here.x.ravel()[entries], root, np.linalg.solve(root, gradient))
+
+    def residuals(self, points: Array) -> Array:
+        return (points - self.centre) @ self.root + self.shift
+
+    def free_minimum(self) -> Array:
+        """Where the region allows it, this is more precise than a mixture of distant vertices."""
+        return self.centre - np.linalg.solve(self.root.T, self.shift)
+
+
+def _over_working_set(problem: Problem, here: State) -> Array:
+    """For the l1 ball and the simplex: the vertices of the coordinates in use and of the steepest others."""
+    x, signed = here.x.flatten(), not isinstance(problem.region, Simplex)
+    working = _working_set(x, here.gradient.ravel(), signed)
+    model = NewtonModel.at(problem, here, working)
     radius = problem.region.radius if signed else problem.region.total
-    corners = max(radius - np.abs(np.delete(x, working)).sum(), 0.0) * np.eye(len(working))
-    if signed:
-        corners = np.vstack([corners, -corners])
-    root, shift = _as_squares(problem.objective.hessian(x, working), gradient[working])  # type: ignore[attr-defined]
-    target = nearest_mixture((corners - x[working]) @ root + shift) @ corners
-    direction = np.zeros_like(x)
-    direction[working] = target - x[working]
-    return direction.reshape(problem.shape)
+    radius = max(radius - np.abs(np.delete(x, working)).sum(), 0.0)
+    x[working] = model.free_minimum()
+    if not signed or np.abs(x[working]).sum() > radius:
+        corners = radius * np.eye(len(working))
+        corners = np.vstack([corners, -corners]) if signed else corners
+        x[working] = nearest_mixture(model.residuals(corners)) @ corners
+    return x
 
 
 def _working_set(x: Array, gradient: Array, signed: bool) -> Array:
@@ -55,12 +86,20 @@ def _working_set(x: Array, gradient: Array, signed: bool) -> Array:
     return np.sort(np.append(used, unused[np.argsort(slopes)[: max(NEWCOMERS, len(used) // 2)]]))
 
 
-def _as_squares(hessian: Array, gradient: Array) -> tuple[Array, Array]:
-    """`root` and `shift` with |d root + shift|^2 / 2 = <gradient, d> + d' hessian d / 2 + a constant.
-
-    Features may be collinear or differ in scale, so each diagonal entry is raised by a little of itself.
-    """
-    diagonal = hessian.diagonal()
-    ridge = 1e-9 * diagonal + 1e-20 * (diagonal.max() + np.abs(gradient).max()) + 1e-300
-    root = np.linalg.cholesky(hessian + np.diag(ridge))
-    return root, np.linalg.solve(root, gradient)
+def _over_vertices(problem: Problem, here: State) -> Array:
+    """For any region: Wolfe's minimum-norm-point method, which asks the oracle for the vertices it needs."""
+    model = NewtonModel.at(problem, here, np.arange(here.x.size))
+    target = model.free_minimum()
+    region = problem.region
+    if isinstance(region, Ball) and region.norm(target.reshape(problem.shape)) <= region.radius:
+        return target
+    points = np.array([here.x.ravel(), here.vertex.ravel()])
+    for _ in range(MOST_ROUNDS):
+        weights = nearest_mixture(model.residuals(points))
+        target = weights @ points
+        slope = model.root @ model.residuals(target)
+        vertex = problem.lmo(slope.reshape(problem.shape)).ravel()
+        if inner(slope, target - vertex) <= SHARE_OF_GAP * here.gap or problem.out_of_time():
+            break
+        points = np.vstack([points[weights > 0], vertex])
+    return target

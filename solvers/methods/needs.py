@@ -16,6 +16,7 @@ Method = Callable[..., Iterator[State]]
 M = TypeVar("M", bound=Method)
 
 MOST_DENSE_ENTRIES = 10_000_000
+FEW_FEATURES = 50
 
 
 @dataclass(frozen=True)
@@ -51,22 +52,28 @@ def unmet_needs(method: Method, objective: Objective, region: Region) -> list[st
     return [need.description for need in required if not need.is_met(objective, region)]
 
 
-def _is_sparse_regression(objective: Objective, region: Region) -> bool:
-    has_columns = isinstance(objective, Regression) and not isinstance(objective.X, LinearOperator)
-    return has_columns and (isinstance(region, Simplex) or (isinstance(region, LpBall) and region.p == 1))
+def favours_sparsity(region: Region) -> bool:
+    return isinstance(region, Simplex) or (isinstance(region, LpBall) and region.p == 1)
+
+
+def _has_small_hessian(objective: Objective, region: Region) -> bool:
+    if not isinstance(objective, Regression) or isinstance(objective.X, LinearOperator):
+        return False
+    return favours_sparsity(region) or objective.X.shape[1] <= FEW_FEATURES
 
 
 PROJECTION = Need("a region with project(x)", lambda objective, region: hasattr(region, "project"))
 LAYERS = Need("a SimplexProduct or a PathPolytope", lambda objective, region: isinstance(region, Layers))
-SPARSE_REGRESSION = Need(
-    "LeastSquares, Logistic or Huber with a dense or sparse X, over an L1Ball or a Simplex",
-    _is_sparse_regression,
+NEWTON_MODEL = Need(
+    "LeastSquares, Logistic or Huber with a dense or sparse X, "
+    f"and an L1Ball, a Simplex or at most {FEW_FEATURES} features",
+    _has_small_hessian,
 )
 COMPLETION = Need(
     "a MatrixCompletion or a RobustCompletion over a NuclearBall",
     lambda f, region: isinstance(f, MatrixCompletion) and isinstance(region, SchattenBall) and region.p == 1,
 )
 ROOM = Need(
-    f"the whole matrix, which it forms up to {MOST_DENSE_ENTRIES:,} entries (over a NuclearBall some need not)",
+    f"the dense matrix, which may have {MOST_DENSE_ENTRIES:,} entries at most",
     lambda f, region: not isinstance(f, MatrixCompletion) or f.shape[0] * f.shape[1] <= MOST_DENSE_ENTRIES,
 )

@@ -17,8 +17,8 @@ from solvers.steps import StepRule, step_rule
 
 Move = Callable[[Problem, State, ActiveSet, Array, StepRule], float]
 
-SHARE_OF_GAP = 0.1
-MOST_INNER_STEPS = 100
+SHARE_OF_GAP = 0.05
+MOST_INNER_STEPS = 300
 
 
 def sliding(problem: Problem, x: Array, single_step: bool = False) -> Iterator[State]:
@@ -44,7 +44,11 @@ def sliding_with_line_search(
     Its guesses default to L / 1000 and D / 20, as in section 2.4.
     """
     yield (here := problem.probe(x))
-    L = 1e-3 * problem.lipschitz if first_lipschitz is None else as_positive(first_lipschitz, "first_lipschitz")
+    L = (
+        1e-3 * problem.lipschitz
+        if first_lipschitz is None
+        else as_positive(first_lipschitz, "first_lipschitz")
+    )
     D = 0.05 * problem.diameter if diameter is None else as_positive(diameter, "diameter")
     y, Gamma, xi = x, math.inf, Plane.tangent(x, here.value, here.gradient)
     for k in count(1):

@@ -132,7 +132,7 @@ class Logistic(Regression):
 
 
 class Huber(Regression):
-    """The mean of r^2 / 2 over residuals r = <X_i, x> - y_i, continued as a straight line beyond |r| = delta."""
+    """The mean of r^2 / 2 over the residuals r of X x - y, continued as a line beyond |r| = delta."""
 
     def __init__(
         self, X: Matrix, y: ArrayLike, delta: float = 1.0, shape: tuple[int, ...] | None = None

@@ -12,7 +12,7 @@ COST_RANGE = 1e5  # the integer programme's tolerance is absolute, 1e-6
 
 
 class HamiltonianCycles(Region):
-    """Mixtures of tours through `nodes` points. x has one entry for each pair of `np.tril_indices(nodes, -1)`.
+    """Mixtures of tours through `nodes` points. x has an entry for each of `np.tril_indices(nodes, -1)`.
 
     The oracle solves a travelling salesman problem exactly, which suits a few dozen nodes at most.
     """

@@ -49,7 +49,7 @@ class SchattenBall(Ball):
 
 
 class NuclearBall(SchattenBall):
-    """The singular values add up to at most `radius`. Its vertices have rank 1, so solutions have low rank."""
+    """The singular values add up to at most `radius`. Vertices have rank 1, so solutions have low rank."""
 
     def __init__(self, radius: float = 1.0) -> None:
         super().__init__(radius, p=1)
