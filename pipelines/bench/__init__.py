@@ -16,9 +16,12 @@ BENCHMARKS: dict[str, str] = {
     "resaved": "pipelines.bench.accuracy_scenarios:resaved",
     "strays": "pipelines.bench.accuracy_scenarios:strays",
     "spliced": "pipelines.bench.accuracy_scenarios:spliced",
+    "cuts": "pipelines.bench.cuts:cuts",
     "two-kinds": "pipelines.bench.accuracy_scenarios:two_kinds",
     "least-certain": "pipelines.bench.accuracy_scenarios:least_certain",
     "aeroplane": "pipelines.bench.model_speed:aeroplane",
     "pruned-videos": "pipelines.bench.model_speed:pruned_videos",
     "many-boxes": "pipelines.bench.model_speed:many_boxes",
+    "sparse-logistic": "pipelines.bench.solver_speed:sparse_logistic",
+    "large-completion": "pipelines.bench.solver_speed:large_completion",
 }
