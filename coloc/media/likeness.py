@@ -64,7 +64,7 @@ class _View:
 
 
 class Change:
-    """Measures of the change between two frames, each 0 for none and about 1 for unrelated pictures.
+    """Measures of the change between two frames, each 0 for none and about 1 at most.
 
     They are computed on demand, and listed from cheap to dear.
     """
@@ -75,6 +75,16 @@ class Change:
         self._first, self._second = first.view(crop), second.view(crop)
         dimmer, brighter = sorted((first.brightness, second.brightness))
         self.in_brightness = (brighter - dimmer) / (brighter + 1)
+
+    @property
+    def in_pixels(self) -> float:
+        """In grey level, as a share of white, on average."""
+        return cv2.norm(self._first.small, self._second.small, cv2.NORM_L1) / self._first.small.size / 255
+
+    @property
+    def at_worst(self) -> float:
+        """The same, where it is largest."""
+        return cv2.norm(self._first.small, self._second.small, cv2.NORM_INF) / 255
 
     @cached_property
     def in_place(self) -> float:

@@ -1,9 +1,10 @@
 """`--as auto`: is this folder of pictures one video, or so many photos?"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
+from statistics import median
 
 import numpy as np
 
@@ -44,19 +45,20 @@ def _neighbours_look_alike(pictures: Sequence[MediaFile]) -> bool:
 
     last = len(pictures) - 1
     sampled = np.unique(np.linspace(0, last - 1, _SAMPLED_PAIRS).astype(int)).tolist()
-    votes: list[bool] = []
+    near: list[Change] = []
+    far: list[Change] = []
     for index in sampled:
-        far = (index, last) if index < last / 2 else (0, index + 1)
+        distant = (index, (index + len(pictures) // 2) % len(pictures)) if last > 2 else (0, last)
         with suppress(UnreadableMedia):
-            near = Change(thumbnail(index), thumbnail(index + 1))
-            votes.append(_is_one_step(near, Change(thumbnail(far[0]), thumbnail(far[1]))))
-        if votes.count(False) > len(sampled) / 3:
+            near.append(Change(thumbnail(index), thumbnail(index + 1)))
+            far.append(Change(*map(thumbnail, distant)))
+        if sum(change.after_flow > 0.45 or change.in_tones > 0.3 for change in near) >= len(sampled) / 2:
             return False
-    return votes.count(True) > votes.count(False)
+    if not far:
+        return False
 
+    def is_nearer(measure: Callable[[Change], float]) -> bool:
+        return median(map(measure, near)) < 0.7 * median(map(measure, far))
 
-def _is_one_step(near: Change, far: Change) -> bool:
-    if near.in_place < 0.02 and near.in_tones < 0.03:
-        return True
-    is_nearer = near.after_flow < 0.7 * far.after_flow - 0.01 or near.in_place < 0.7 * far.in_place - 0.01
-    return is_nearer and near.after_flow < 0.45 and near.in_tones < 0.25
+    is_still = median(change.at_worst for change in near) < 0.05
+    return is_still or is_nearer(lambda c: c.after_flow + 0.01) or is_nearer(lambda c: c.in_pixels)

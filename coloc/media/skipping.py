@@ -36,7 +36,7 @@ def _needed_packets(path: Path, times: np.ndarray) -> set[int]:
     key_frames: list[tuple[int, float]] = []
     with open_decoder(path) as decoder:
         for number, packet in enumerate(decoder.packets()):
-            if not missing or packet.pts is None or packet.time_base is None:
+            if not (missing and decoder.has_display_times) or packet.pts is None or packet.time_base is None:
                 break
             time = float(packet.pts * packet.time_base)
             if packet.is_keyframe:

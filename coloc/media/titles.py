@@ -10,6 +10,7 @@ _GROUND_NOISE = 8  # grey levels
 _FAINTEST_INK = 40
 _STRIDE = 4  # between the pixels that the ground is judged by
 _MOST_MARKS = 2000
+_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
 
 def is_title_card(picture: np.ndarray) -> bool:
@@ -18,13 +19,15 @@ def is_title_card(picture: np.ndarray) -> bool:
     if ground is None:
         return False
     offset = colours - ground
-    strength = np.abs(offset).max(axis=2)
-    if strength.max() < _FAINTEST_INK:
+    shade = np.abs(offset @ _LUMA if offset.shape[2] == 3 else offset[..., 0])  # codecs keep it sharp
+    if shade.max() < _FAINTEST_INK:
         return False
-    ink = (strength > 0.5 * strength.max()).astype(np.uint8)
-    beside_ink = cv2.dilate(ink, np.ones((9, 9), dtype=np.uint8)) > 0
-    fainter = strength[~beside_ink] > max(2 * _GROUND_NOISE, 0.1 * strength.max())
-    return bool(fainter.sum() <= 0.03 * ink.sum()) and _is_lettering(ink, offset)
+    ink = (shade > 0.5 * shade.max()).astype(np.uint8)
+    distance = cv2.distanceTransform(1 - ink, cv2.DIST_C, 3)
+    faint = max(2 * _GROUND_NOISE, 0.12 * shade.max())
+    # Compression leaves a halo round letters, and a wider one in colour.
+    other = (shade > faint) & (distance > 3) | (np.abs(offset).max(axis=2) > 2 * faint) & (distance > 8)
+    return bool(other.sum() <= 0.03 * ink.sum()) and _is_lettering(ink, shade)
 
 
 def _smooth_ground(colours: np.ndarray) -> np.ndarray | None:
@@ -49,8 +52,8 @@ def _smooth_ground(colours: np.ndarray) -> np.ndarray | None:
     return np.stack(terms, axis=2, dtype=np.float32) @ weights.astype(np.float32)
 
 
-def _is_lettering(ink: np.ndarray, offset: np.ndarray) -> bool:
-    """Whether the ink is thin-stroked marks of one colour, which differ in shape and stand in lines."""
+def _is_lettering(ink: np.ndarray, shade: np.ndarray) -> bool:
+    """Whether the ink is thin-stroked marks of one shade, which differ in shape and stand in lines."""
     count, labels, marks, _ = cv2.connectedComponentsWithStats(ink)
     if count > _MOST_MARKS:
         return False
@@ -66,7 +69,7 @@ def _is_lettering(ink: np.ndarray, offset: np.ndarray) -> bool:
     if len(letter_area) < 3 or letter_area.sum() < 0.7 * area.sum():  # the rest: dots, accents and rules
         return False
     are_alike = np.ptp(letter_area) < 0.1 * letter_area.max() and np.ptp(width) <= 0.1 * width.max()
-    return not are_alike and _is_one_colour(offset[depth >= 2])  # a row of like things is not a word
+    return not are_alike and _is_one_shade(shade[depth >= 2])  # a row of like things is not a word
 
 
 def _stand_in_line(marks: np.ndarray) -> np.ndarray:
@@ -80,9 +83,6 @@ def _stand_in_line(marks: np.ndarray) -> np.ndarray:
     return beside.any(axis=1)
 
 
-def _is_one_colour(colours: np.ndarray) -> bool:
+def _is_one_shade(insides: np.ndarray) -> bool:
     """Judged by the insides of strokes. Small print has none, and passes."""
-    if len(colours) < 20:
-        return True
-    usual = np.median(colours, axis=0)
-    return bool((np.abs(colours - usual).max(axis=1) <= 0.25 * np.abs(usual).max()).mean() >= 0.9)
+    return len(insides) < 20 or bool((np.abs(insides / np.median(insides) - 1) <= 0.2).mean() >= 0.9)

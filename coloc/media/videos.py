@@ -50,6 +50,8 @@ class Decoder:
     def __init__(self, container: av.container.InputContainer, stream: av.VideoStream) -> None:
         self._container, self._stream = container, stream
         self.met_damage = False
+        # AVI stores only decoding times; FFmpeg's guesses at the others come out of order with B-frames.
+        self.has_display_times = container.format.name != "avi"
 
     def packets(self) -> Iterator[av.Packet]:
         try:
@@ -62,7 +64,7 @@ class Decoder:
 
     def frames(self, is_needed: Callable[[int], bool] = lambda _: True) -> Generator[Frame, None, None]:
         """The frames of the packets whose numbers are needed, counted from 0 as they come."""
-        clock, stored_size = _Clock(self._stream), None
+        clock, stored_size = _Clock(self._stream, self.has_display_times), None
         for index, decoded in enumerate(self._decode_all(is_needed)):
             if (decoded.width, decoded.height) != stored_size:
                 size = _displayed_size(decoded, self._stream, is_first=stored_size is None)
@@ -94,11 +96,10 @@ class Decoder:
 class _Clock:
     """Gives each frame its own timestamp. A frame without one follows the frame before it."""
 
-    def __init__(self, stream: av.VideoStream) -> None:
+    def __init__(self, stream: av.VideoStream, has_display_times: bool) -> None:
         self._tick = stream.time_base or Fraction(1, 90_000)
         self._usual_duration = max(1, round(1 / ((stream.guessed_rate or 25) * self._tick)))
-        # AVI stores only decoding times; FFmpeg's guesses at the others come out of order with B-frames.
-        self._has_display_times = stream.container.format.name != "avi"
+        self._has_display_times = has_display_times
         self._next = 0
 
     def timing(self, frame: av.VideoFrame) -> Timing:
