@@ -4,56 +4,65 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from coloc.boxes import centre, iou
+from coloc.boxes import area, centre, iou
+from coloc.tracking.matching import resemblance
 from coloc.tracking.steps import Step
 
-# Paths from the two ends that overlap less than this are tried again with a search, which is kept if it
-# brings them clearly closer.
-_AGREED, _CLEARLY_CLOSER = 0.6, 0.05
+# A box with less of itself than this in the picture has left it.
+_LEAST_VISIBLE = 0.25
+# An object vanishes where a step changes its box's content by this many times the usual, and this much more.
+_SUDDEN_FACTOR, _SUDDEN_MARGIN = 3, 0.2
 
 
-def carry_forward(box: np.ndarray, steps: Sequence[Step], search: bool = False) -> np.ndarray:
+def carry_forward(box: np.ndarray, steps: Sequence[Step]) -> np.ndarray:
     """(len(steps) + 1, 4): `box` on the first frame, and where it goes on the others."""
     path = [box]
     for step in steps:
-        path.append(path[-1] + step.leaving(path[-1], search))
+        path.append(path[-1] + step.leaving(path[-1]))
     return np.array(path)
 
 
-def carry_backward(box: np.ndarray, steps: Sequence[Step], search: bool = False) -> np.ndarray:
+def carry_backward(box: np.ndarray, steps: Sequence[Step]) -> np.ndarray:
     """(len(steps) + 1, 4): `box` on the last frame, and where it was on the others."""
     path = [box]
     for step in reversed(steps):
-        path.append(path[-1] - step.arriving(path[-1], search))
+        path.append(path[-1] - step.arriving(path[-1]))
     return np.array(path[::-1])
 
 
 def carry_between(start: np.ndarray, end: np.ndarray, steps: Sequence[Step]) -> tuple[np.ndarray, np.ndarray]:
     """The boxes on the len(steps) + 1 frames from `start` to `end`, and how well the two ends agree on each.
 
-    Either end's path drifts off the object as it goes, so their blend only says where to measure each step.
-    The steps are summed, and what they miss `end` by is spread evenly: steady drift cancels, while shake and
-    changes of pace remain. A miss as large as the box means that the flow lost the object, and the path then
+    Either end's path drifts off the object as it goes, so each step counts most from the nearer end. The
+    steps are summed, and what they miss `end` by is spread evenly: steady drift cancels, while shake and
+    changes of pace remain. A miss as large as the box means that the object was lost, and the path then
     keeps closer to a straight line.
     """
-    forward, backward, search = _from_both_ends(start, end, steps)
+    forward, backward = carry_forward(start, steps), carry_backward(end, steps)
     along = np.linspace(0, 1, len(steps) + 1)[:, None]
-    blend = (1 - along) * forward + along * backward
-    path = np.cumsum([start, *(step.leaving(blend[at], search) for at, step in enumerate(steps))], axis=0)
-    miss, line = end - path[-1], np.linspace(start, end, len(path))
-    miss_in_boxes = centre(miss) / np.maximum(centre(np.r_[start[2:] - start[:2], end[2:] - end[:2]]), 1e-9)
-    path = line + (path + along * miss - line) / (1 + np.tile(miss_in_boxes, 2) ** 2)
+    nearness_to_end = (along[:-1] + along[1:]) / 2
+    moves = (1 - nearness_to_end) * np.diff(forward, axis=0) + nearness_to_end * np.diff(backward, axis=0)
+    summed = np.cumsum([start, *moves], axis=0)
+
+    miss, line = end - summed[-1], start + along * (end - start)
+    size = np.maximum((start[2:] - start[:2] + end[2:] - end[:2]) / 2, 1e-9)
+    trust = 1 / (1 + np.tile(centre(miss) / size, 2) ** 2)
+    path = line + trust * (summed + along * miss - line)
     collapsed = (path[:, 2:] <= path[:, :2]).any(axis=1, keepdims=True)
-    return np.where(collapsed, blend, path), iou(forward, backward)
+    return np.where(collapsed, line, path), iou(forward, backward)
 
 
-def _from_both_ends(
-    start: np.ndarray, end: np.ndarray, steps: Sequence[Step]
-) -> tuple[np.ndarray, np.ndarray, bool]:
-    by_flow = carry_forward(start, steps), carry_backward(end, steps)
-    agreement = iou(*by_flow).mean()
-    if agreement < _AGREED:
-        by_search = carry_forward(start, steps, search=True), carry_backward(end, steps, search=True)
-        if iou(*by_search).mean() > agreement + _CLEARLY_CLOSER:
-            return *by_search, True
-    return *by_flow, False
+def carry_until_gone(box: np.ndarray, steps: Sequence[Step], backward: bool = False) -> np.ndarray:
+    """As `carry_forward` or `carry_backward`, towards a frame that lacks the object: NaN once it has gone.
+
+    It goes where it leaves the picture or suddenly vanishes. With no sign of either, halfway is the best guess.
+    """
+    order = np.s_[:: -1 if backward else 1]
+    path = (carry_backward if backward else carry_forward)(box, steps)[order]
+    pictures = [steps[0].before, *(step.after for step in steps)][order]
+    changes = 1 - np.array(list(map(resemblance, pictures, pictures[1:], path, path[1:])))
+    has_vanished = changes > _SUDDEN_FACTOR * np.median(changes) + _SUDDEN_MARGIN
+    has_left = area(path[1:].clip(0, 1)) < _LEAST_VISIBLE * area(path[1:])
+    signs = np.flatnonzero(has_vanished | has_left)
+    path[1 + (signs[0] if len(signs) else len(steps) // 2) :] = np.nan
+    return path[order]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from coloc.boxes import centre
 from coloc.tracking.flow import coarse_flow
+from coloc.tracking.matching import corrected_move
 
 # A box's corners are mostly background, so only this much of its width and height is looked at.
 _MIDDLE = 0.7
@@ -19,35 +19,29 @@ _HALVES_APART = _MIDDLE * _SAMPLES / (2 * (_SAMPLES - 1))
 _TRUST_IN_STRETCH = 0.5
 _MOST_STRETCH = 0.1
 
-# In pixels of a thumbnail.
-_THUMBNAIL_SIDE, _SEARCH_RADIUS, _SMALLEST_TEMPLATE = 128, 20, 6
-# A match overrules the flow if its correlation is this high, and this much higher than the flow's.
-_GOOD_MATCH, _CLEARLY_BETTER = 0.5, 0.15
-_FLAT = 3
+_THUMBNAIL_SIDE = 128
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
     """Two neighbouring frames as thumbnails, and the coarse flow from the first to the second.
 
-    Flow loses an object that moves by much of its own size. With `search`, the box's content is also looked
-    for round about, by normalised cross-correlation.
+    Flow loses an object that is small, or moves by much of its own size, so the thumbnails check it.
     """
 
     flow: np.ndarray
     before: np.ndarray
     after: np.ndarray
 
-    def leaving(self, box: np.ndarray, search: bool = False) -> np.ndarray:
+    def leaving(self, box: np.ndarray) -> np.ndarray:
         """How each edge moves of a box on the first frame."""
-        move = _flow_of_edges(self.flow, box)
-        return _searched(self.before, self.after, box, move) if search else move
+        return corrected_move(self.before, self.after, box, _flow_of_edges(self.flow, box))
 
-    def arriving(self, box: np.ndarray, search: bool = False) -> np.ndarray:
+    def arriving(self, box: np.ndarray) -> np.ndarray:
         """How each edge has moved of a box on the second frame."""
         # The flow is known where the box was, not where it is: guess that place, then look there.
         move = _flow_of_edges(self.flow, box - _flow_of_edges(self.flow, box))
-        return -_searched(self.after, self.before, box, -move) if search else move
+        return -corrected_move(self.after, self.before, box, -move)
 
 
 def measure_steps(greys: Sequence[np.ndarray]) -> dict[str, np.ndarray]:
@@ -78,28 +72,3 @@ def _medians(*samples: np.ndarray) -> np.ndarray:
     """Of arrays of one even size. `np.median` takes ten times as long on so few numbers."""
     ordered, middle = np.sort(np.reshape(samples, (len(samples), -1))), samples[0].size // 2
     return (ordered[:, middle - 1] + ordered[:, middle]) / 2
-
-
-def _searched(here: np.ndarray, there: np.ndarray, box: np.ndarray, move: np.ndarray) -> np.ndarray:
-    """`move`, unless the middle of `box` is clearly seen at another place in `there`."""
-    side = _THUMBNAIL_SIDE
-    middle, reach = (
-        centre(box) * side,
-        np.maximum((box[2:] - box[:2]) * side * _MIDDLE, _SMALLEST_TEMPLATE) / 2,
-    )
-    low, high = np.rint([middle - reach, middle + reach]).clip(0, side).astype(int)
-    template = here[low[1] : high[1], low[0] : high[0]]
-    if min(template.shape) < _SMALLEST_TEMPLATE or template.std() < _FLAT:
-        return move
-    by_flow = cv2.getRectSubPix(
-        there, template.shape[::-1], tuple((low + high - 1) / 2 + centre(move) * side)
-    )
-    to_beat = max(
-        cv2.matchTemplate(by_flow, template, cv2.TM_CCOEFF_NORMED).item() + _CLEARLY_BETTER, _GOOD_MATCH
-    )
-    if to_beat >= 1:
-        return move
-    corner, far = np.maximum(low - _SEARCH_RADIUS, 0), high + _SEARCH_RADIUS
-    surroundings = there[corner[1] : far[1], corner[0] : far[0]]
-    _, best, _, place = cv2.minMaxLoc(cv2.matchTemplate(surroundings, template, cv2.TM_CCOEFF_NORMED))
-    return np.tile((corner + place - low) / side, 2) if best > to_beat else move

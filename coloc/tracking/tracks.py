@@ -6,19 +6,16 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from coloc.boxes import area
 from coloc.candidates import Candidates
 from coloc.extraction.footage import Footage
 from coloc.extraction.scan import Scan
 from coloc.progress import progress_bar
 from coloc.result import Track
-from coloc.tracking.carry import carry_backward, carry_between, carry_forward
+from coloc.tracking.carry import carry_between, carry_until_gone
 from coloc.tracking.steps import Step
 
 # The share of its score that a box loses midway between keyframes if their two paths do not meet at all.
 _DOUBT = 0.5
-# A box that the flow has taken further than this out of the picture has left it.
-_LEAST_VISIBLE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +70,8 @@ def _track_source(anchors: _Anchors) -> Track:
         if end > start + 1:
             path, path_scores = _fill_gap(boxes[[start, end]], scores[[start, end]], steps)
             boxes[start + 1 : end], scores[start + 1 : end] = path[1:-1], path_scores[1:-1]
+    if len(timeline.flashes):
+        _bridge(boxes, np.setdiff1d(timeline.flashes, scan.keyframes))
 
     latest_keyframe = np.searchsorted(scan.keyframes, np.arange(len(timeline)), side="right") - 1
     pixels = _in_pixels(boxes, scan.contents[latest_keyframe], timeline.sizes)
@@ -102,17 +101,16 @@ def _fill_gap(ends: np.ndarray, scores: np.ndarray, steps: Sequence[Step]) -> tu
         return path, fading * (1 - _DOUBT * (1 - agreement) * 4 * along * (1 - along))
     if not has_start and not has_end:
         return np.full((len(along), 4), np.nan), fading
+    path = carry_until_gone(ends[0] if has_start else ends[1], steps, backward=has_end)
+    return path, fading * ~np.isnan(path[:, 0])
 
-    # The object came or went somewhere in the gap. Halfway is the best guess, unless it is seen to leave.
-    path = (
-        carry_forward(ends[0], steps, search=True)
-        if has_start
-        else carry_backward(ends[1], steps, search=True)
-    )
-    present = (along <= 0.5 if has_start else along >= 0.5) & (
-        area(path.clip(0, 1)) >= _LEAST_VISIBLE * area(path)
-    )
-    return np.where(present[:, None], path, np.nan), fading * present
+
+def _bridge(boxes: np.ndarray, flashes: np.ndarray) -> None:
+    """Put the boxes of these frames on straight lines between their neighbours', since flow is blind there."""
+    others = np.setdiff1d(np.arange(len(boxes)), flashes)
+    for edge in boxes.T:
+        line = np.interp(flashes, others, edge[others])
+        edge[flashes] = np.where(np.isnan(line), edge[flashes], line)
 
 
 def _in_pixels(boxes: np.ndarray, contents: np.ndarray, sizes: np.ndarray) -> np.ndarray:

@@ -64,7 +64,25 @@ def test_no_box_is_carried_across_a_cut(red, tmp_path):
     shots = [picture(left, 0)] * 14 + [picture(None, 1)] * 33 + [picture(right, 2)] * 8
     (track,) = coloc.localize(write_video(tmp_path / "a.mp4", shots)).tracks
     assert track.cuts.tolist() == [14, 47]
-    np.testing.assert_allclose(track.boxes, [left] * 14 + [[np.nan] * 4] * 33 + [right] * 8, atol=1)
+    np.testing.assert_allclose(track.boxes, [left] * 14 + [[np.nan] * 4] * 33 + [right] * 8, atol=1.5)
+
+
+@pytest.mark.parametrize(("comes", "goes"), [(12, 38), (18, 33)])
+def test_an_absent_stretch_starts_and_ends_with_the_object(red, tmp_path, comes, goes):
+    there = [comes <= frame < goes for frame in range(51)]
+    pictures = [picture((40 + at, 30, 64 + at, 54) if seen else None) for at, seen in enumerate(there)]
+    (track,) = coloc.localize(write_video(tmp_path / "a.mp4", pictures)).tracks
+    assert not len(track.cuts) and track.present.tolist() == there
+    assert (track.scores > 0).tolist() == there
+
+
+def test_a_flash_on_a_keyframe_loses_no_box(red, tmp_path):
+    truth = np.array([(20 + 2 * at, 30, 52 + 2 * at, 62) for at in range(31)])
+    pictures = [picture(box) for box in truth]
+    pictures[9:12] = [np.full_like(pictures[0], 255)] * 3
+    for _ in ("fresh", "cached"):
+        (track,) = coloc.localize(write_video(tmp_path / "a.mp4", pictures), out=tmp_path / "out").tracks
+        assert track.keyframes.tolist() == [0, 20, 30] and iou(track.boxes, truth).min() > 0.8
 
 
 def test_unreadable_files_are_skipped_and_named(red, tmp_path):

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from coloc.boxes import iou
-from coloc.tracking.carry import carry_backward, carry_between, carry_forward
+from coloc.tracking.carry import carry_backward, carry_between, carry_forward, carry_until_gone
 from coloc.tracking.flow import shrink
 from coloc.tracking.steps import Step, as_steps, measure_steps
 from tests.toys import texture
@@ -27,6 +27,26 @@ def test_steady_drift_cancels_and_lowers_the_agreement():
     path, agreement = carry_between(BOX, BOX, even_flow(*[(0.02, 0)] * 5))
     np.testing.assert_allclose(path, [BOX] * 6, atol=1e-6)
     np.testing.assert_allclose(agreement, 1 / 3, atol=1e-5)
+
+
+@pytest.mark.parametrize(("pace", "frames_seen"), [(0, 6), (0.2, 4), (0.1, 8)])
+def test_a_box_goes_halfway_unless_it_leaves_the_picture(pace, frames_seen):
+    seen = [True] * frames_seen + [False] * (11 - frames_seen)
+    leaving = carry_until_gone(BOX, even_flow(*[(pace, 0)] * 10))
+    entering = carry_until_gone(BOX, even_flow(*[(-pace, 0)] * 10), backward=True)
+    assert np.isfinite(leaving[:, 0]).tolist() == seen
+    np.testing.assert_allclose(entering, leaving[::-1], atol=1e-6)
+
+
+def test_a_small_fast_object_is_followed_where_the_flow_sees_only_ground():
+    ground, thing = texture(0, 180, 320), 255 - texture(1, 24, 24) // 2
+    frames, truth = [], []
+    for x in np.rint(150 + 25 * np.sin(np.arange(11) * 2 * np.pi / 10)).astype(int):
+        frames.append(ground.copy())
+        frames[-1][80:104, x : x + 24] = thing
+        truth.append(np.array([x, 80, x + 24, 104]) / (320, 180, 320, 180))
+    path, _ = carry_between(truth[0], truth[-1], as_steps(measure_steps(frames)))
+    assert iou(path, np.array(truth)).min() > 0.7
 
 
 def test_wild_flow_never_turns_a_box_inside_out():
