@@ -5,18 +5,21 @@ chain would be no longer than its weakest edge allows, so the two paths are cut 
 can cross between them, and each detour gets its own exact step. A lone layer is a chain of one.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Array
+from solvers.arrays import Array, inner
 from solvers.compiled import kernel, subroutine
-from solvers.compiled.graph import USED, Graph, cheapest_path
+from solvers.compiled.graph import USED, Graph, cheapest_path, shortest_paths
 from solvers.compiled.running_gradient import RunningGradient, exact_step, low_rank_entry, shift
+from solvers.objectives.quadratic import Quadratic
+from solvers.regions.paths import PathPolytope
+from solvers.result import State
 
 MOST_PASSES = 10
-ENOUGH = 0.2  # move on once a chain's pairwise gap has fallen to this share
+ENOUGH = 0.1  # move on once a chain's pairwise gap has fallen to this share
 CROSSING = 0.25  # cut where at least this share of the worst path's flow can cross over
 INWARDS, OUTWARDS = np.True_, np.False_  # numba would compile a subroutine anew for each literal
 
@@ -36,12 +39,27 @@ class Walk(NamedTuple):
     difference: Array
 
 
-def path_sweep(graph: Graph, running: RunningGradient, x: Array, flows: Array) -> Callable[[], None]:
-    """A function that improves x and its flows in place."""
-    best, worst = np.empty((2, len(graph.starts) - 1), np.int64)
+def path_sweeps(objective: Quadratic, region: PathPolytope, x: Array) -> Iterator[State]:
+    """Improve x in place, and give its state at the start and after each sweep."""
+    running, flows = RunningGradient.at(objective, x), region.flows(x)
+    assert flows is not None, "the driver has checked that x is feasible"
+    best, worst = np.empty((2, len(region.sizes)), np.int64)
     low_rank, to_go, signs = np.zeros((3, len(x)))
     walk = Walk(x, flows, best, worst, low_rank, to_go, signs, np.empty(len(running.weights)))
-    return lambda: _sweep(graph, running, walk)
+    while True:
+        _renew_all(running, low_rank)
+        gradient = running.explicit + low_rank
+        vertex = np.zeros(len(x))
+        vertex[shortest_paths(region.graph, gradient)] = 1.0
+        gap = max(inner(gradient, x - vertex), 0.0)
+        yield State(x.copy(), objective.value_from(x, gradient), gradient, vertex, gap)
+        _sweep(region.graph, running, walk)
+
+
+@kernel
+def _renew_all(running: RunningGradient, low_rank: Array) -> None:
+    for node in range(len(low_rank)):
+        low_rank[node] = low_rank_entry(running, node, running.reduced)
 
 
 @kernel

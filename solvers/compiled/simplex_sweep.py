@@ -4,7 +4,7 @@ The steps in a simplex need only a few entries of A: those between the variables
 take some. The rest of the gradient hears of them once, at the end.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,8 @@ import numpy as np
 from solvers.arrays import Array
 from solvers.compiled import kernel, subroutine
 from solvers.compiled.running_gradient import RunningGradient, exact_step, low_rank_entry, shift
+from solvers.objectives.quadratic import Quadratic
+from solvers.result import State
 
 MOST_STEPS = 100
 ENOUGH = 0.07  # move on once a simplex's pairwise gap has fallen to this share
@@ -25,10 +27,37 @@ class Scratch(NamedTuple):
     difference: Array  # by factor
 
 
-def simplex_sweep(starts: Array, running: RunningGradient, x: Array) -> Callable[[], None]:
-    """A function that improves x in place."""
+def simplex_sweeps(objective: Quadratic, starts: Array, x: Array) -> Iterator[State]:
+    """Improve x in place, and give its state at the start and after each sweep."""
+    running = RunningGradient.at(objective, x)
     scratch = Scratch(np.empty(len(x), np.uint64), *np.zeros((3, len(x))), np.empty(len(running.weights)))
-    return lambda: _sweep(starts, running, x, scratch)
+    while True:
+        arrays = np.empty((3, len(x)))
+        value, gap = _survey(starts, running, objective.b, x, arrays)
+        yield State(arrays[0], value + objective.constant, arrays[1], arrays[2], gap)
+        _sweep(starts, running, x, scratch)
+
+
+@kernel
+def _survey(starts: Array, running: RunningGradient, b: Array, x: Array, out: Array) -> tuple[float, float]:
+    """Fill `out` with x, the gradient and the oracle's vertex, and return the value and the Wolfe gap.
+
+    On a small problem numpy would take as long over this as the sweep takes.
+    """
+    value = gap = 0.0
+    for layer in range(len(starts) - 1):
+        nodes = range(np.uint64(starts[layer]), np.uint64(starts[layer + 1]))
+        best, least = np.uint64(starts[layer]), np.inf
+        for node in nodes:
+            slope = running.explicit[node] + low_rank_entry(running, node, running.reduced)
+            out[0, node], out[1, node], out[2, node] = x[node], slope, 0.0
+            if slope < least:
+                best, least = node, slope
+        out[2, best] = 1.0
+        for node in nodes:
+            value += x[node] * (out[1, node] + b[node]) / 2
+            gap += max(x[node], 0.0) * (out[1, node] - least)
+    return value, gap
 
 
 @kernel

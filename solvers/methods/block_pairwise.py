@@ -31,24 +31,16 @@ def block_pairwise(problem: Problem, x: Array) -> Iterator[State]:
     A block is a simplex, or a chain of layers. There is no active set: the away vertex is read from x, or
     from flows on the edges. An iteration is one sweep over the blocks.
     """
-    from solvers.compiled.path_sweep import path_sweep
-    from solvers.compiled.running_gradient import RunningGradient
-    from solvers.compiled.simplex_sweep import simplex_sweep
+    from solvers.compiled.path_sweep import path_sweeps
+    from solvers.compiled.simplex_sweep import simplex_sweeps
 
     objective, region = problem.objective, problem.region
     assert isinstance(objective, Quadratic)
-    running = RunningGradient.at(objective, x)
     if isinstance(region, PathPolytope):
-        flows = region.flows(x)
-        assert flows is not None, "the driver has checked that x is feasible"
-        sweep = path_sweep(region.graph, running, x, flows)
+        states = path_sweeps(objective, region, x)
     else:
-        sweep = simplex_sweep(region.starts, running, x)
-    while True:
-        gradient = running.whole()
+        states = simplex_sweeps(objective, region.starts, x)
+    for state in states:
         problem.gradient_calls += 1
-        value = objective.value_from(x, gradient)
-        yield (
-            problem.certify(x.copy(), value, gradient) if math.isfinite(value) else problem.probe(x)
-        )  # raises
-        sweep()
+        problem.oracle_calls += 1
+        yield state if math.isfinite(state.value) else problem.probe(x)  # which names what is not finite
