@@ -7,7 +7,7 @@ class PictureView extends HTMLElement {
   constructor(picture, onOpen) {
     super();
     Object.assign(this, { picture, onOpen, className: "view" });
-    const image = element("img", { loading: "lazy", decoding: "async", draggable: false, alt: picture.name });
+    const image = element("img", { decoding: "async", draggable: false, alt: picture.name });
     image.onerror = () => this.stage.classList.add("missing");
     image.src = picture.preview;
     this.modelBox = element("div", { className: "box" });
