@@ -52,7 +52,7 @@ class _View:
 
     @cached_property
     def histogram(self) -> np.ndarray:
-        halves = self.small.reshape(2, -1) >> 3
+        halves = self.small.reshape(2, -1) // 8
         counts = np.array([np.bincount(half, minlength=32) for half in halves])
         return cv2.blur(counts / self.small.size, (3, 1))
 

@@ -81,7 +81,7 @@ class _Timeline:
     def append(self, grey: np.ndarray, size: tuple[int, int]) -> None:
         thumbnail, previous = Thumbnail(grey), self._moments.get(self.length - 1)
         is_flat = thumbnail.contrast < (_FLAT_UNTIL if previous and previous.is_flat else _FLAT_BELOW)
-        change = previous and Change(previous.thumbnail, thumbnail)
+        change = Change(previous.thumbnail, thumbnail) if previous else None
         self._moments[self.length] = _Moment(thumbnail, size, is_flat, change)
         self._moments.pop(self.length - _LOOK_AHEAD - _LOOK_BACK, None)
         self.length += 1
@@ -113,7 +113,8 @@ class _Timeline:
         glare = {position: self._moments[position].thumbnail.brightness - before for position in ahead}
         if glare[at + 1] < _FLASH_BRIGHTNESS:
             return None
-        for end in ahead[1:]:
+        # A scene that only brightens as it moves must not pass for a long flash, which could hide a cut.
+        for end in ahead[1:] if glare[at + 1] > 3 * _FLASH_BRIGHTNESS else ahead[1:2]:
             brightest = max(range(at + 1, end), key=glare.__getitem__)
             if (
                 abs(glare[end]) < 0.4 * (glare[brightest] - _FLASH_BRIGHTNESS)
@@ -129,7 +130,19 @@ class _Timeline:
         change = self._change(start, end)
         if change.in_place < 0.04:
             return False
-        return _stands_out(change, self._neighbours(start, end)) and not change.is_motion_blur
+        pace = before.change.in_pixels if before.change and not before.is_break else 0
+        if change.in_pixels < min(1.15 * pace, 0.08):
+            return False  # the shot goes on at its pace, which settles most frames at little cost
+        is_abrupt = _stands_out(change, self._neighbours(start, end)) or self._borders_on_calm(start, end)
+        return is_abrupt and not change.is_motion_blur
+
+    def _borders_on_calm(self, start: int, end: int) -> bool:
+        """A cut between a violent shot and a calm one stands out on one side only."""
+        change = self._change(start, end)
+        if end > start + 1 or change.after_shift < 0.6 or change.after_flow < 0.48:
+            return False
+        sides = (self._moments[at].change for at in (start, end + 1) if at < self.length)
+        return any(side and side.in_place > _REPEAT and side.after_flow < 0.1 for side in sides)
 
     def _neighbours(self, start: int, end: int) -> list[Change]:
         """The nearest changes on both sides that span as many frames, less repeats, cuts and flashes."""
@@ -156,7 +169,7 @@ def _stands_out(change: Change, neighbours: list[Change]) -> bool:
 
     tones_jump = change.in_tones > min(1.4 * usual(lambda c: c.in_tones) + 0.025, 0.4)
     if not tones_jump and change.after_shift < 1.3 * usual(lambda c: c.after_shift) + 0.02:
-        return False  # the common case, settled without optical flow
+        return False  # settled without optical flow
     # A new exposure clips some detail, and a moving camera blurs some.
     harmless = 0.035 + min(change.pan, 0.07) + (0.2 if change.in_brightness > 0.15 else 0)
     if change.after_flow < harmless:

@@ -59,7 +59,7 @@ def _is_lettering(ink: np.ndarray, shade: np.ndarray) -> bool:
         return False
     depth = cv2.distanceTransform(np.pad(ink, 1), cv2.DIST_L2, 3)[1:-1, 1:-1]
     half_stroke = np.zeros(count)
-    np.maximum.at(half_stroke, labels[ink > 0], depth[ink > 0])
+    np.maximum.at(half_stroke, labels[ink > 0].astype(int), depth[ink > 0])
     _, top, width, height, area = marks[1:].T
     is_thin = half_stroke[1:] <= 0.25 * height + 1
     has_letter_size = (height >= 4) & (height <= 0.4 * len(ink)) & (width <= 6 * height)  # letters may touch
@@ -78,7 +78,8 @@ def _stand_in_line(marks: np.ndarray) -> np.ndarray:
     taller, shorter = np.maximum.outer(height, height), np.minimum.outer(height, height)
     gap = np.maximum.outer(left, left) - np.minimum.outer(left + width, left + width)
     step = np.minimum(*(np.abs(np.subtract.outer(edge, edge)) for edge in (top, top + height)))
-    beside = (gap <= 2.5 * taller) & (taller <= 2 * shorter) & (step <= np.maximum(1, 0.06 * taller))
+    is_next = (gap >= -0.3 * shorter) & (gap <= 2.5 * taller)  # italics overlap a little
+    beside = is_next & (taller <= 2 * shorter) & (step <= np.maximum(1, 0.06 * taller))
     np.fill_diagonal(beside, False)
     return beside.any(axis=1)
 

@@ -2,14 +2,14 @@
 
 import itertools
 import time
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 import cv2
 import numpy as np
 
-from coloc.media import Frame, mark_shots, read_frames
+from coloc.media import Frame, Source, mark_shots, read_frames
 from coloc.media.frame import Orientation, Size
 from coloc.media.shots import GREY_SIDE
 from pipelines.bench.accuracy_runs import work_folder
@@ -31,9 +31,10 @@ def cuts(data: Path) -> None:
         print(f"{name:32}", *(f"{counts[column]:7}" for column in columns), flush=True)
 
     videos = as_videos(davis_frames(data)[0], work_folder()).sources
-    decoding = _cpu_seconds(frame for video in videos for frame in read_frames(video))
-    both = _cpu_seconds(frame for video in videos for frame in mark_shots(read_frames(video)))
-    print(f"Finding cuts in 480p H.264 adds {both / decoding - 1:.0%} to the processor time of decoding.")
+    passes = iter, lambda frames: (frame.grey(GREY_SIDE) for frame in frames), mark_shots
+    decoded, shrunk, marked = np.min([[_cpu_seconds(videos, work) for work in passes] for _ in range(5)], 0)
+    print(f"Beside decoding 480p H.264, finding cuts takes {(marked - shrunk) / decoded:.0%} of the time,")
+    print(f"and the small grey copy that it shares with optical flow {shrunk / decoded - 1:.0%}.")
 
 
 def read_clips(data: Path) -> list[Clip]:
@@ -102,10 +103,10 @@ def _pans(clips: list[Clip], random: Random) -> Iterator[Case]:
         yield whip_pan(clip[random.integers(len(clip))], speed, blurred), []
 
 
-def _cpu_seconds(frames: Iterable[object]) -> float:
+def _cpu_seconds(videos: list[Source], work: Callable[..., Iterable[object]]) -> float:
     start = time.process_time()
-    for _ in frames:
-        pass
+    for video in videos:
+        deque(work(read_frames(video)), maxlen=0)
     return time.process_time() - start
 
 
