@@ -30,6 +30,10 @@ class Keyframe:
     hint: np.ndarray | None = None
     """The user's box for this picture; all NaN for "not here"."""
 
+    @property
+    def hinted_box(self) -> np.ndarray | None:
+        return None if self.hint is None or np.isnan(self.hint).any() else self.hint
+
 
 @dataclass(frozen=True, eq=False)
 class Candidates:

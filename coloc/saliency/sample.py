@@ -1,0 +1,62 @@
+"""The keyframes that the object is learned from, and how much say each has. Their number is bounded."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from coloc.candidates import Keyframe
+from coloc.features.patches import Patches
+
+SIZE = 80
+SAME_SCENE = 0.8
+"""Pictures whose class tokens have a larger cosine show one scene, as the frames of a shot do."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    pictures: list[Patches]
+    hints: list[np.ndarray | None]
+    shots: np.ndarray
+    summaries: np.ndarray
+    apart: np.ndarray
+    """(n, n), from 0 to 1: whether two pictures show different scenes."""
+    say: np.ndarray
+    """(n,), with a sum of 1. Sources have equal say, and so have the scenes within a source."""
+    scenes: float
+    """How many different scenes there are: 1 for a single shot, however long."""
+
+    def apart_from(self, picture: Patches, shot: int) -> np.ndarray:
+        """(n,): a row of `apart` for any keyframe of the run."""
+        return _apart(self.summaries @ picture.summary, self.shots == shot)
+
+
+def draw_sample(keyframes: Sequence[Keyframe]) -> Sample:
+    drawn = _draw(keyframes)
+    pictures = [Patches.unpack(keyframe.load()) for keyframe in drawn]
+    shots, summaries = np.array([each.shot for each in drawn]), np.array([each.summary for each in pictures])
+    apart = _apart(summaries @ summaries.T, shots[:, None] == shots)
+    share_of_scene = 1 / (1 - apart).sum(axis=1)
+    sources = np.array([keyframe.source for keyframe in drawn])
+    say = share_of_scene / np.maximum(np.bincount(sources, share_of_scene), 1)[sources]
+    hints = [keyframe.hinted_box for keyframe in drawn]
+    return Sample(pictures, hints, shots, summaries, apart, say / say.sum(), float(share_of_scene.sum()))
+
+
+def _apart(cosines: np.ndarray, same_shot: np.ndarray) -> np.ndarray:
+    return ~same_shot / (1 + np.exp(25 * (cosines - SAME_SCENE)))
+
+
+def _draw(keyframes: Sequence[Keyframe]) -> list[Keyframe]:
+    """Hinted keyframes first, then a seeded draw in which every source, and every shot in it, is as likely."""
+    useful = [
+        keyframe
+        for keyframe in keyframes
+        if keyframe.hinted_box is not None or (keyframe.hint is None and not keyframe.blank)
+    ] or list(keyframes)
+    sources, shots = np.array([(keyframe.source, keyframe.shot) for keyframe in useful]).T
+    shot_lengths = np.bincount(shots)[shots]
+    rivals = shot_lengths * np.bincount(sources, 1 / shot_lengths)[sources]
+    turns = np.random.default_rng(0).exponential(rivals)
+    turns[[keyframe.hinted_box is not None for keyframe in useful]] -= turns.max()
+    return [useful[index] for index in np.sort(np.argsort(turns)[:SIZE])]
