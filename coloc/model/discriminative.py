@@ -34,5 +34,5 @@ def discriminative_factors(
     projected -= mean @ basis
 
     variances, axes = leading_eigenpairs(second_moments(projected, shares))
-    kappa = ridge * max(mean_square - mean @ mean, 0.0)
+    kappa = ridge * max(float(mean_square - mean @ mean), 0.0)
     return projected @ (axes / np.sqrt(variances + kappa)).astype(np.float32)

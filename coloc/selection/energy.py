@@ -19,7 +19,7 @@ class Energy:
         self.region, self.constant = region, objective.constant
         self.factors, self.weights = A.factors, A.weights
         self.costs = objective.b + A.sparse.diagonal() / 2
-        self.self_pairing = np.einsum("ij,j,ij->i", A.factors, A.weights, A.factors) / 2
+        self.self_pairing = np.einsum("ij,j,ij->i", self.factors, self.weights, self.factors) / 2
         self.layer = np.arange(len(region.sizes)).repeat(region.sizes)
 
         self.tails = self.heads = np.empty(0, np.int64)

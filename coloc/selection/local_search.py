@@ -41,7 +41,7 @@ def other_starts(energy: Energy, chosen: np.ndarray) -> list[np.ndarray]:
     No move of one shot can change the whole run's mind about what is common.
     """
     lengths = np.sqrt(np.vecdot(energy.factors, energy.factors), dtype=float)
-    count = min(RESTARTS, np.count_nonzero(lengths))
+    count = min(RESTARTS, int(np.count_nonzero(lengths)))
     if not count:
         return []
     starts = []

@@ -1,7 +1,6 @@
 """The model's solver against general QP solvers, its certificate, and its cost at scale."""
 
 import multiprocessing
-import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -41,18 +40,19 @@ def aeroplane(data: Path, gap: float = 1e-8) -> None:
     def ours() -> np.ndarray:
         return minimize(objectives.Quadratic(A, b), regions.SimplexProduct(sizes), x0=first_boxes, tol=gap).x
 
-    print(f"The aeroplane problem to a gap of {gap:g}: the median of repeated runs")
-    print(f"{'solver':14} {'ms':>8} {'value':>13} {'x ours':>7}")
-    fastest = None
+    print(f"The aeroplane problem to a gap of {gap:g}")
+    print("solver                value  best, ms  x ours  median, ms  x ours")
+    our_times = None
     for name, solve, repeats in (
-        ("block-pairwise", ours, 101),
+        ("block-pairwise", ours, 201),
         ("OSQP", lambda: solve_with_osqp(stated, gap), 5),
         ("Clarabel", lambda: solve_with_clarabel(stated, gap), 3),
     ):
         value = objective.value(solve())  # also loads the code
-        seconds = _median_seconds(solve, repeats)
-        fastest = fastest or seconds
-        print(f"{name:14} {1000 * seconds:8.2f} {value:13.10f} {seconds / fastest:7.0f}", flush=True)
+        best, median = 1000 * np.percentile(_times(solve, repeats), [0, 50])
+        our_times = our_times or (best, median)
+        times = f"{best:9.2f} {best / our_times[0]:7.0f} {median:11.2f} {median / our_times[1]:7.0f}"
+        print(f"{name:14} {value:12.10f} {times}", flush=True)
 
     relaxed = minimize(objective, region, tol=gap)
     bound, rounded = relaxed.value - relaxed.gap, objective.value(region.lmo(-relaxed.x))
@@ -74,7 +74,7 @@ class Race(NamedTuple):
     clarabel: float
 
 
-def pruned_videos(data: Path, counts: tuple[int, ...] = (5, 10, 20, 30, 40)) -> None:
+def pruned_videos(data: Path, counts: tuple[int, ...] = (5, 10, 20, 30)) -> None:
     """Time to a relative gap of 1e-3 on generated video models, with each solver's own set-up included."""
     print(f"Pruned videos of {KEYFRAMES} keyframes with 20 boxes each, to a relative gap of {RTOL:g}")
     for lifted, form in ((False, "(4.12) as the thesis states it"), (True, "it rewritten with our factors")):
@@ -104,7 +104,7 @@ def race(videos: int, lifted: bool = False) -> Race:
         videos,
         boxes=len(convex.b),
         edges=len(edges),
-        ours=_median_seconds(ours, 5),
+        ours=float(np.median(_times(ours, 5))),
         osqp=_time_to_accuracy(stated, optimum, lambda eps: solve_with_osqp(stated, eps)),
         clarabel=_time_to_accuracy(
             stated, optimum, lambda eps: solve_with_clarabel(stated, RTOL * optimum, eps)
@@ -151,8 +151,8 @@ def _build_and_select(boxes: int) -> tuple[float, float, float, float]:
     return building, selecting, peak, selection.certified_gap
 
 
-def _median_seconds(function: Callable[[], object], repeats: int) -> float:
-    return statistics.median(_timed(function)[1] for _ in range(repeats))
+def _times(function: Callable[[], object], repeats: int) -> list[float]:
+    return [_timed(function)[1] for _ in range(repeats)]
 
 
 def _timed(function: Callable[..., T], *arguments: object) -> tuple[T, float]:

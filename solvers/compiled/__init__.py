@@ -31,4 +31,5 @@ def kernel(function: F) -> F:
 
 def subroutine(function: F) -> F:
     """A part of kernels, cached within them. It compiles faster because Python cannot call it."""
-    return cast(F, njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function))
+    options: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
+    return cast(F, njit(**options)(function))

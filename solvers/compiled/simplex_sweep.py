@@ -30,7 +30,9 @@ class Scratch(NamedTuple):
 def simplex_sweeps(objective: Quadratic, starts: Array, x: Array) -> Iterator[State]:
     """Improve x in place, and give its state at the start and after each sweep."""
     running = RunningGradient.at(objective, x)
-    scratch = Scratch(np.empty(len(x), np.uint64), *np.zeros((3, len(x))), np.empty(len(running.weights)))
+    starts, nodes = starts.astype(np.uint64), np.empty(len(x), np.uint64)  # unsigned indexes faster
+    weights, slopes, response = np.zeros((3, len(x)))
+    scratch = Scratch(nodes, weights, slopes, response, np.empty(len(running.weights)))
     while True:
         arrays = np.empty((3, len(x)))
         value, gap = _survey(starts, running, objective.b, x, arrays)
@@ -46,8 +48,8 @@ def _survey(starts: Array, running: RunningGradient, b: Array, x: Array, out: Ar
     """
     value = gap = 0.0
     for layer in range(len(starts) - 1):
-        nodes = range(np.uint64(starts[layer]), np.uint64(starts[layer + 1]))
-        best, least = np.uint64(starts[layer]), np.inf
+        nodes = range(starts[layer], starts[layer + 1])
+        best, least = starts[layer], np.inf
         for node in nodes:
             slope = running.explicit[node] + low_rank_entry(running, node, running.reduced)
             out[0, node], out[1, node], out[2, node] = x[node], slope, 0.0
@@ -64,7 +66,7 @@ def _survey(starts: Array, running: RunningGradient, b: Array, x: Array, out: Ar
 def _sweep(starts: Array, running: RunningGradient, x: Array, scratch: Scratch) -> None:
     nodes, weights, slopes, response = scratch.nodes, scratch.weights, scratch.slopes, scratch.response
     for layer in range(len(starts) - 1):
-        count = _shortlist(running, x, np.uint64(starts[layer]), np.uint64(starts[layer + 1]), scratch)
+        count = _shortlist(running, x, starts[layer], starts[layer + 1], scratch)
         enough = 0.0
         for _ in range(MOST_STEPS):
             source, target, most, least = 0, 0, -np.inf, np.inf

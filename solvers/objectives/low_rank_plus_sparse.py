@@ -28,7 +28,7 @@ class LowRankPlusSparse(LinearOperator):
                 f"sparse has shape {sparse.shape} and factors {factors.shape}; they must be (n, n) and (n, r)"
             )
         self.sparse = symmetric_part(sparse, "sparse")
-        self.factors = np.ascontiguousarray(
+        self.factors: Array = np.ascontiguousarray(
             factors, np.float32 if factors.dtype == np.float32 else np.float64
         )
         self.weights = as_vector(weights, "weights", factors.shape[1])
