@@ -1,4 +1,8 @@
-"""Dense SIFT bags of words: the thesis's box features (section 4.1.2), with d = 10,000."""
+"""Dense SIFT bags of words: the thesis's box features (section 4.1.2), with d = 10,000.
+
+Every box is scaled to one size and sampled on one grid. On a grid over the whole picture a larger box would
+have a smoother histogram, and the chi-squared distance would compare sizes rather than contents.
+"""
 
 import cv2
 import numpy as np
@@ -7,26 +11,25 @@ WORDS = 1000
 PYRAMID = 3
 """A box has one histogram for the whole and one for each of PYRAMID x PYRAMID parts."""
 DIMENSION = WORDS * (1 + PYRAMID**2)
-TRAINING_DESCRIPTORS = 20 * WORDS
-PICTURE_AREA = 256 * 192
-STEP = 5
-KEYPOINT_SIZE = 8 / 3
-"""OpenCV makes a descriptor's bins 1.5 times this wide: 4 pixels."""
+TRAINING_DESCRIPTORS = 8 * WORDS
+NEAREST_WORDS = 10
+"""A descriptor counts for this many words, or two boxes would seldom share any."""
+
+GRID = 6
+"""Descriptors along each side of a box."""
+STEP = 6
+"""Pixels between descriptors. One more step round the box is kept, so that they see the object's outline."""
+KEYPOINT_SIZE = 4
+"""OpenCV makes a descriptor's bins 1.5 times this wide, which is one step."""
 
 
-def dense_sift(rgb: np.ndarray) -> np.ndarray:
-    """Upright descriptors on a regular grid over the picture: (rows, columns, 128), uint8."""
-    aspect = np.clip(rgb.shape[1] / rgb.shape[0], 1 / 8, 8)
-    columns, rows = (round((PICTURE_AREA * stretch) ** 0.5 / STEP) for stretch in (aspect, 1 / aspect))
-    grey = cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY)
-    grey = cv2.resize(grey, (columns * STEP, rows * STEP), interpolation=cv2.INTER_AREA)
-    grid = [
-        cv2.KeyPoint(x, y, KEYPOINT_SIZE, 0)
-        for y in range(STEP // 2, rows * STEP, STEP)
-        for x in range(STEP // 2, columns * STEP, STEP)
-    ]
-    _, descriptors = cv2.SIFT.create(nOctaveLayers=1, sigma=1.0).compute(grey, grid)
-    return descriptors.astype(np.uint8).reshape(rows, columns, -1)
+def dense_sift(grey: np.ndarray, boxes: np.ndarray) -> np.ndarray:
+    """Upright descriptors in m boxes, in fractions of a uint8 picture: (m, GRID, GRID, 128), uint8."""
+    places = (np.arange(1, GRID + 1) + 0.5) * STEP - 0.5
+    grid = [cv2.KeyPoint(x, y, KEYPOINT_SIZE, 0) for y in places for x in places]
+    sift = cv2.SIFT.create(nOctaveLayers=1, sigma=1.0)
+    descriptors = [sift.compute(_scaled_crop(grey, box), grid)[1] for box in boxes]
+    return np.array(descriptors, np.uint8).reshape(len(boxes), GRID, GRID, -1)
 
 
 def learn_codebook(descriptors: np.ndarray) -> np.ndarray:
@@ -38,32 +41,31 @@ def learn_codebook(descriptors: np.ndarray) -> np.ndarray:
     from sklearn.cluster import KMeans
     from threadpoolctl import threadpool_limits
 
+    k_means = KMeans(WORDS, init="random", n_init=1, max_iter=3, random_state=0)
     with threadpool_limits(1):  # Several threads would add up in an order that changes from run to run.
-        return (
-            KMeans(WORDS, init="random", n_init=1, max_iter=5, random_state=0).fit(distinct).cluster_centers_
-        )
+        return k_means.fit(distinct).cluster_centers_
 
 
-def nearest_words(descriptors: np.ndarray, codebook: np.ndarray) -> np.ndarray:
-    """The index in the codebook of each descriptor along the last axis."""
+def pyramid_histograms(descriptors: np.ndarray, codebook: np.ndarray) -> np.ndarray:
+    """(m, DIMENSION) word frequencies, which sum to 1 for each box, of what `dense_sift` gives."""
+    words = _nearest_words(descriptors, codebook)
+    along = np.arange(GRID) * PYRAMID // GRID
+    parts = 1 + along[:, None] * PYRAMID + along
+    bins = np.stack([words, words + WORDS * parts[..., None]], axis=-1).reshape(len(words), -1)
+    return np.array([np.bincount(row, minlength=DIMENSION) for row in bins], np.float32) / bins.shape[1]
+
+
+def _scaled_crop(grey: np.ndarray, box: np.ndarray) -> np.ndarray:
+    """The box and a step round it, GRID + 2 steps a side. Past the border the last pixels repeat."""
+    low, high = box.reshape(2, 2) * grey.shape[::-1]
+    width, height = np.maximum(np.rint((high - low) * (GRID + 2) / GRID), 1).astype(int)
+    crop = cv2.getRectSubPix(grey, (width, height), tuple((low + high - 1) / 2))
+    return cv2.resize(crop, ((GRID + 2) * STEP,) * 2, interpolation=cv2.INTER_AREA)
+
+
+def _nearest_words(descriptors: np.ndarray, codebook: np.ndarray) -> np.ndarray:
+    """Each descriptor along the last axis becomes the indices of its NEAREST_WORDS words."""
     flat = descriptors.reshape(-1, codebook.shape[1]).astype(np.float32)
-    closeness = flat @ codebook.T - np.square(codebook).sum(axis=1) / 2
-    return closeness.argmax(axis=1).reshape(descriptors.shape[:-1])
-
-
-def pyramid_histogram(words: np.ndarray, box: np.ndarray) -> np.ndarray:
-    """The DIMENSION word frequencies, which sum to 1, of a box in fractions of a grid of words."""
-    rows, row_parts = _covered(box[1], box[3], words.shape[0])
-    columns, column_parts = _covered(box[0], box[2], words.shape[1])
-    inside = words[np.ix_(rows, columns)]
-    parts = 1 + row_parts[:, None] * PYRAMID + column_parts
-    counts = np.bincount(np.append(inside, parts * WORDS + inside), minlength=DIMENSION)
-    return counts.astype(np.float32) / (2 * inside.size)
-
-
-def _covered(start: float, end: float, length: int) -> tuple[np.ndarray, np.ndarray]:
-    """Along one axis: the grid points inside a box, at least one, and the part of the pyramid of each."""
-    first = min(max(round(start * length), 0), length - 1)
-    count = max(min(round(end * length), length) - first, 1)
-    steps = np.arange(count)
-    return first + steps, (2 * steps + 1) * PYRAMID // (2 * count)
+    remoteness = np.square(codebook).sum(axis=1) / 2 - flat @ codebook.T
+    count = min(NEAREST_WORDS, len(codebook))
+    return remoteness.argpartition(count - 1, axis=1)[:, :count].reshape(*descriptors.shape[:-1], count)

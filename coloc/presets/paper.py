@@ -12,32 +12,41 @@ from coloc.model import ModelSettings
 from coloc.proposals.objectness import objectness_boxes
 from coloc.saliency.filters import saliency_map
 
-WORKING_SIDE = 144
-"""Objectness and saliency see the picture squeezed into a square of this side."""
+COLOUR_SIDE = 144
+GREY_SIDE = 240
+"""Objectness and saliency see the picture squeezed into a square of the first side, SIFT of the second."""
 CODEBOOK_PICTURES = 200
-SIZE_DECAY = 0.7
-PRIOR_POWER = 1.0
+
+SIZE_POWER = 0.5
+"""Weighted by its full size, the largest box would always hold the most saliency."""
+OBJECTNESS_POWER = 0.4
+PRIOR_POWER = 0.1
+"""Brings the prior's range to that of the appearance terms, under the thesis's lambda."""
+EVEN_ODDS, ODDS_SLOPE = 5.7, 0.23
+"""The logistic regression of a chosen box's being right on its objectness, which gives its score."""
 
 
 class PaperPreset:
     """Needs no network and no weights. See `coloc.presets.base.Preset`."""
 
-    cache_key = "paper-1"
+    cache_key = "paper-4"
     longest_side = 320
-    model = ModelSettings(kernel="chi2")
+    model = ModelSettings(kernel="chi2", ridge=1.0)
 
     def prepare(self) -> None:
         """There is nothing to fetch."""
 
     def describe(self, picture: np.ndarray) -> Description:
-        rgb = cv2.resize(picture, (WORKING_SIDE, WORKING_SIDE), interpolation=cv2.INTER_AREA)
+        rgb = _squeezed(picture, COLOUR_SIDE)
         lab = cv2.cvtColor(rgb / np.float32(255), cv2.COLOR_RGB2Lab)
+        grey = _squeezed(cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY), GREY_SIDE)
         boxes, objectness = objectness_boxes(rgb, lab)
         return {
             "boxes": boxes,
             "objectness": objectness,
             "saliency": saliency_map(lab),
-            "sift": sift.dense_sift(picture),
+            "sift": sift.dense_sift(grey, boxes),
+            "grey": grey,  # for a box that a hint may bring later
         }
 
     def propose(self, keyframes: Sequence[Keyframe]) -> Iterator[Candidates]:
@@ -45,23 +54,23 @@ class PaperPreset:
         for keyframe in keyframes:
             description = keyframe.load()
             if keyframe.hint is not None and np.isfinite(keyframe.hint).all():
-                boxes, prior, confidence = keyframe.hint[None], np.ones(1), np.ones(1)
+                boxes = keyframe.hint[None]
+                features = sift.pyramid_histograms(sift.dense_sift(description["grey"], boxes), codebook)
+                yield Candidates(boxes, np.ones(1), features, np.ones(1))
             else:
-                boxes = description["boxes"]
-                prior = saliency_prior(description["saliency"], boxes)
-                confidence = 1 / (1 + np.exp(-description["objectness"]))
-            words = sift.nearest_words(description["sift"], codebook)
-            features = np.stack([sift.pyramid_histogram(words, box) for box in boxes])
-            yield Candidates(boxes, prior, features, confidence)
+                features = sift.pyramid_histograms(description["sift"], codebook)
+                confidence = 1 / (1 + np.exp(ODDS_SLOPE * (EVEN_ODDS - description["objectness"])))
+                yield Candidates(description["boxes"], _prior(description), features, confidence)
 
 
-def saliency_prior(saliency: np.ndarray, boxes: np.ndarray) -> np.ndarray:
-    """The m of (4.3): the mean saliency in each box, weighted by its size. The best box gets 1."""
+def _prior(description: Description) -> np.ndarray:
+    """The m of (4.3): each box's mean saliency, weighted by its size and objectness. The best box gets 1."""
+    saliency, boxes = description["saliency"], description["boxes"]
     pixels = np.rint(boxes * np.tile(saliency.shape[::-1], 2)).astype(int)
     mean = np.array([saliency[y0:y1, x0:x1].mean() for x0, y0, x1, y1 in pixels])
-    size = area(boxes)
-    # Weighted by size alone, the whole picture would always win.
-    weighted = (mean + 1e-3) * size * np.exp(-SIZE_DECAY * size)
+    weighted = (
+        (mean + 1e-3) * area(boxes) ** SIZE_POWER * np.exp(OBJECTNESS_POWER * description["objectness"])
+    )
     return (weighted / weighted.max()) ** PRIOR_POWER
 
 
@@ -71,6 +80,14 @@ def _sample_descriptors(keyframes: Sequence[Keyframe]) -> np.ndarray:
     count = min(len(keyframes), CODEBOOK_PICTURES)
     samples = []
     for index in np.linspace(0, len(keyframes) - 1, count).round().astype(int):
-        descriptors = np.concatenate(keyframes[index].load()["sift"])
+        descriptors = keyframes[index].load()["sift"]
+        descriptors = descriptors.reshape(-1, descriptors.shape[-1])
         samples.append(random.permutation(descriptors)[: sift.TRAINING_DESCRIPTORS // count])
     return np.vstack(samples)
+
+
+def _squeezed(picture: np.ndarray, side: int) -> np.ndarray:
+    """One axis at a time: OpenCV averages over areas only where neither axis grows."""
+    for size in ((side, len(picture)), (side, side)):
+        picture = cv2.resize(picture, size, interpolation=cv2.INTER_AREA)
+    return picture

@@ -7,19 +7,24 @@ from one (s, 2) array of first and past-the-last cells, so a cue is an (s, s) ar
 import cv2
 import numpy as np
 
-from coloc.saliency.filters import favour_centre
-
 CELLS = 48
 SPECTRAL_SCALES = (32, 48, 64, 96)
 RING = 2.0
-"""Colour contrast compares a window with the ring out to this many times its size."""
+"""Colour contrast looks out to this many times a window's size, and edge density in to its inverse."""
 COLOUR_BINS = (4, 8, 8)
+SEGMENTATION = {"scale": 300, "sigma": 0.5, "min_size": 30}
+LEAST_SHARE = 0.02
+"""Every window is credited with this share of the saliency and of the edges, so that no cue is a veto."""
 
 
 def multiscale_saliency(rgb: np.ndarray, spans: np.ndarray) -> np.ndarray:
-    """MS: the density in the window of spectral residual saliency, averaged over scales."""
+    """MS: the window's share of the spectral residual saliency at all scales, over the root of its area.
+
+    Over the area itself a speck would win, and over nothing the whole picture would.
+    """
     maps = np.dstack([_to_cells(_spectral_residual(rgb, scale)) for scale in SPECTRAL_SCALES])
-    return _density((maps / (maps.mean(axis=(0, 1)) + 1e-12)).mean(axis=-1), spans)
+    lengths = np.diff(spans) / CELLS
+    return (window_sums(_shares(maps).mean(axis=-1), spans) + LEAST_SHARE) / np.sqrt(lengths * lengths.T)
 
 
 def colour_contrast(lab: np.ndarray, spans: np.ndarray) -> np.ndarray:
@@ -28,7 +33,7 @@ def colour_contrast(lab: np.ndarray, spans: np.ndarray) -> np.ndarray:
     colours = np.ravel_multi_index(tuple((unit * COLOUR_BINS).astype(int).transpose(2, 0, 1)), COLOUR_BINS)
     counts = _label_counts(colours)
     inside = window_sums(counts, spans)
-    ring = window_sums(counts, _widened(spans)) - inside
+    ring = window_sums(counts, _scaled(spans, RING)) - inside
     ring_size = ring.sum(axis=-1, keepdims=True)
     inside /= inside.sum(axis=-1, keepdims=True)
     ring /= np.maximum(ring_size, 1)
@@ -37,16 +42,19 @@ def colour_contrast(lab: np.ndarray, spans: np.ndarray) -> np.ndarray:
 
 
 def edge_density(rgb: np.ndarray, spans: np.ndarray) -> np.ndarray:
-    """ED: the density of Canny edges in the window."""
+    """ED: the share of the Canny edges that lies in the window's inner ring, over its perimeter."""
     edges = cv2.Canny(cv2.GaussianBlur(rgb, (0, 0), 1), 80, 200)
-    return _density(_to_cells(edges.astype(np.float32)), spans)
+    shares = _shares(_to_cells(edges.astype(np.float32)))
+    ring = window_sums(shares, spans) - window_sums(shares, _scaled(spans, 1 / RING))
+    lengths = np.diff(spans) / CELLS
+    return (ring + LEAST_SHARE) / (2 * (lengths + lengths.T))
 
 
 def superpixel_straddling(rgb: np.ndarray, spans: np.ndarray) -> np.ndarray:
     """SS: 1 where every superpixel lies wholly inside or outside the window, less where they straddle it."""
     from skimage.segmentation import felzenszwalb
 
-    counts = _label_counts(felzenszwalb(rgb, scale=300, sigma=0.5, min_size=30))
+    counts = _label_counts(felzenszwalb(rgb, **SEGMENTATION))
     inside = window_sums(counts, spans)
     straddling = np.minimum(inside, counts.sum(axis=(0, 1)) - inside)
     return 1 - straddling.sum(axis=-1) / inside.sum(axis=-1)
@@ -61,15 +69,8 @@ def window_sums(cells: np.ndarray, spans: np.ndarray) -> np.ndarray:
     return strips[:, last] - strips[:, first]
 
 
-def _density(cells: np.ndarray, spans: np.ndarray) -> np.ndarray:
-    """The window's share of a map, over a power of its area.
-
-    Over the area itself a speck would win, and over nothing the whole picture would.
-    """
-    weighted = favour_centre(cells)
-    share = window_sums(weighted / (weighted.sum() + 1e-12), spans)
-    lengths = np.diff(spans) / CELLS
-    return (share + 0.02) / np.outer(lengths, lengths) ** 0.44
+def _shares(cells: np.ndarray) -> np.ndarray:
+    return cells / (cells.sum(axis=(0, 1)) + 1e-12)
 
 
 def _spectral_residual(rgb: np.ndarray, scale: int) -> np.ndarray:
@@ -93,6 +94,6 @@ def _to_cells(values: np.ndarray) -> np.ndarray:
     return cv2.resize(values, (CELLS, CELLS), interpolation=cv2.INTER_AREA)
 
 
-def _widened(spans: np.ndarray) -> np.ndarray:
-    margin = np.rint(np.diff(spans) * (RING - 1) / 2).astype(int)
+def _scaled(spans: np.ndarray, factor: float) -> np.ndarray:
+    margin = np.rint(np.diff(spans) * (factor - 1) / 2).astype(int)
     return np.clip(spans + margin * (-1, 1), 0, CELLS)

@@ -10,9 +10,10 @@ import numpy as np
 ELEMENTS = 200
 SIGMA_POSITION = 0.25
 SIGMA_COLOUR = 8.0
-SIGMA_CENTRE = 0.3
 DISTRIBUTION_WEIGHT = 6.0
 """The paper's k."""
+OFF_CENTRE_WEIGHT = 0.4
+"""Ours: a colour also counts as spread out if it lies far from the centre, as a strip of sky does."""
 MAP_SIDE = 48
 
 
@@ -25,17 +26,12 @@ def saliency_map(lab: np.ndarray) -> np.ndarray:
     near = _gaussian_weights(_squared_distances(positions, positions) / SIGMA_POSITION**2)
     uniqueness = (near * colour_distances).sum(axis=1)
     alike = _gaussian_weights(colour_distances / SIGMA_COLOUR**2)
-    # About the picture's centre, not the colour's own: a strip of sky is compact too.
-    distribution = alike @ np.square(positions - 0.5).sum(axis=1)
+    homes = alike @ positions
+    spread = alike @ np.square(positions).sum(axis=1) - np.square(homes).sum(axis=1)
+    distribution = spread + OFF_CENTRE_WEIGHT * np.square(homes - 0.5).sum(axis=1)
     saliency = _stretch(uniqueness) * np.exp(-DISTRIBUTION_WEIGHT * _stretch(distribution))
     # Without the root, one bright part takes all the saliency from the rest of its object.
-    return _stretch(favour_centre(_assign(np.sqrt(saliency), colours, positions, lab)))
-
-
-def favour_centre(values: np.ndarray) -> np.ndarray:
-    """Fade a map towards its border, where people seldom put their subject."""
-    off_centre = np.square(_pixel_positions(values) - 0.5).sum(axis=1).reshape(values.shape)
-    return values * np.exp(-off_centre / (2 * SIGMA_CENTRE**2))
+    return _stretch(_assign(np.sqrt(saliency), colours, positions, lab))
 
 
 def _abstract(lab: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
