@@ -9,6 +9,7 @@ import numpy as np
 from coloc.errors import InputError
 from coloc.presets import PRESETS, make_preset
 from coloc.presets.base import Preset
+from pipelines.bench import accuracy_published as published
 from pipelines.bench import accuracy_scores as scoring
 from pipelines.bench.accuracy_runs import start_run, work_folder
 from pipelines.bench.accuracy_scores import corloc, overlaps, print_table
@@ -23,25 +24,21 @@ _ABLATIONS = {
     "+discriminative": {"temporal": 0},
 }
 _LEGEND = """\
-prior to +temporal: CorLoc as the model's terms are added. ceiling: each keyframe's best candidate.
-may be absent: without --always. score AUC: how often a right box scores above a wrong one; chance is 50.
-In video, flow IoU and lines IoU: mean IoU with boxes carried by flow, and on straight lines between keyframes."""
-_PUBLISHED_VOC07 = """\
-Published on all of VOC07 trainval, from the authors' repositories: LOST 61.9 (Siméoni et al. 2021), TokenCut
-68.8 (Wang et al. 2022). Both take each photo alone and count an object of any class as a hit, so their task is
-not this one."""
-_PUBLISHED_YOUTUBE = """\
-Published on v1.0, quoted at second hand: Joulin et al. 2014, 31.0; Kwak et al. 2015, 55.7. Their choice of shots
-and annotated frames may differ from this one."""
+prior to +temporal: CorLoc as the model's terms are added. +discriminative is the thesis's image model (4.7),
+and +temporal its video model (4.12). ceiling: each keyframe's best candidate. may be absent: no --always.
+score AUC: how often a right box scores above a wrong one; chance is 50. flow IoU and lines IoU: mean IoU in
+video, with boxes carried by optical flow and on straight lines between keyframes.
+"""
 
 
 def voc07_6x2(data: Path, presets: Sequence[str] = PRESETS) -> None:
     report("VOC07-6x2", photos.voc07_6x2(data), presets)
+    print(published.VOC07_6X2)
 
 
 def voc07_sample(data: Path, presets: Sequence[str] = PRESETS) -> None:
     report("VOC07 sample", photos.voc07_sample(data), presets)
-    print("A sample of 30 photos a class: not comparable with published VOC07 figures.")
+    print(published.VOC07_SAMPLE)
 
 
 def raccoon(data: Path, presets: Sequence[str] = PRESETS) -> None:
@@ -50,24 +47,23 @@ def raccoon(data: Path, presets: Sequence[str] = PRESETS) -> None:
 
 def davis(data: Path, presets: Sequence[str] = PRESETS) -> None:
     report("DAVIS as MP4 files, every frame", davis_groups(data, work_folder()), presets)
-    print("DAVIS's published figures score masks, so none is comparable.")
+    print(published.DAVIS)
 
 
 def voc07(data: Path, presets: Sequence[str] = PRESETS) -> None:
-    report(
-        "VOC07 trainval, less photos with only difficult or truncated instances", photos.voc07(data), presets
-    )
-    print(_PUBLISHED_VOC07)
+    title = "VOC07 trainval, less photos with only difficult or truncated instances"
+    report(title, photos.voc07(data), presets)
+    print(published.VOC07)
 
 
 def youtube_objects(data: Path, presets: Sequence[str] = PRESETS) -> None:
     report("YouTube-Objects v1.0, annotated shots of all videos", youtube_objects_v1(data), presets)
-    print(_PUBLISHED_YOUTUBE)
+    print(published.YOUTUBE_OBJECTS_1)
 
 
 def youtube_objects_2(data: Path, presets: Sequence[str] = PRESETS) -> None:
     report("YouTube-Objects v2.2, annotated shots of the test videos", youtube_objects_v2(data), presets)
-    print(_PUBLISHED_YOUTUBE, "Version 2.2 has other annotations.")
+    print(published.YOUTUBE_OBJECTS_2)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,22 +1,26 @@
 """Running a group through coloc's own stages, with a cache that all the accuracy benchmarks share."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from platformdirs import user_cache_path
 
+from coloc.candidates import Candidates
 from coloc.errors import InputError
 from coloc.extraction.footage import Footage, Pins, extract
+from coloc.extraction.proposed import cached_candidates
 from coloc.media import Discovery, Source
 from coloc.model import build_model
 from coloc.presets.base import Preset
 from coloc.result import Track
 from coloc.selection import select
 from coloc.tracking.tracks import track
+from coloc.workers import single_threaded_libraries
 
 
 def work_folder() -> Path:
@@ -32,10 +36,8 @@ def work_folder() -> Path:
 class Run:
     """One group's candidates, which several models can choose from."""
 
-    def __init__(self, footage: Footage, preset: Preset) -> None:
-        self.footage, self.preset = footage, preset
-        # Not from the cache, so that a change to `propose` shows without describing every picture again.
-        self.candidates = list(preset.propose(footage.keyframes))
+    def __init__(self, footage: Footage, preset: Preset, candidates: Iterable[Candidates]) -> None:
+        self.footage, self.preset, self.candidates = footage, preset, candidates
 
     def tracks(self, always: bool = True, **weights: float) -> list[Track]:
         """What `coloc run` gives, or would with these of the model's weights changed."""
@@ -56,11 +58,16 @@ class Run:
 
 @contextmanager
 def start_run(sources: list[Source], preset: Preset, pins: Pins | None = None) -> Iterator[Run]:
-    with extract(Discovery(sources, [], []), preset, work_folder() / "cache", pins=pins) as footage:
+    """Descriptions come from the cache. Candidates are proposed afresh, so that a change to them shows."""
+    with (
+        extract(Discovery(sources, [], []), preset, work_folder() / "cache", pins=pins) as footage,
+        TemporaryDirectory(dir=work_folder()) as scratch,
+        single_threaded_libraries(),
+    ):
         if footage.skipped:
             file = footage.skipped[0]
             raise InputError(f"Cannot read {file.source} ({file.reason}). Replace it with a fresh copy.")
-        yield Run(footage, preset)
+        yield Run(footage, preset, cached_candidates(preset, footage.keyframes, Path(scratch)))
 
 
 def run_once(sources: list[Source], preset: Preset, always: bool, pins: Pins | None = None) -> list[Track]:

@@ -98,7 +98,7 @@ def _save_deep_grey(picture: Image.Image, path: Path) -> None:
 
 
 def splice(name: str, group: Group, others: Sequence[Source], length: int) -> tuple[Group, list[int]]:
-    """The group's frame folders as one, each followed by `length` frames of another; and where the cuts are."""
+    """The group's frame folders as one, each followed by `length` frames of another; and the cuts."""
     files: list[Path] = []
     cuts, truth = [], Truth()
     for clip, other in zip(group.sources, others, strict=True):
