@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from solvers.arrays import Array, as_indices
 
 ENTRIES_AT_ONCE = 1 << 20
-NEGLIGIBLE = 1e-9  # of the largest singular value
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,8 +25,7 @@ class LowRankMatrix:
 
     @property
     def rank(self) -> int:
-        values = self.svd().weights
-        return int(np.count_nonzero(values > NEGLIGIBLE * values.max(initial=0.0)))
+        return len(self.svd().weights)
 
     def predict(self, rows: ArrayLike, columns: ArrayLike) -> Array:
         """The entries at these places, observed or not."""
@@ -41,11 +39,11 @@ class LowRankMatrix:
             entries[part] = (self.left[rows.flat[part]] * self.right[columns.flat[part]]) @ self.weights
         return entries.reshape(rows.shape)
 
-    def svd(self) -> "LowRankMatrix":
-        """The same matrix with orthonormal factors, whose `weights` are its singular values above zero."""
+    def svd(self, cutoff: float = 1e-10) -> "LowRankMatrix":
+        """With orthonormal factors, and as `weights` the singular values above `cutoff` times the largest."""
         left, left_core = np.linalg.qr(self.left)
         right, right_core = np.linalg.qr(self.right)
-        core = from_dense((left_core * self.weights) @ right_core.T)
+        core = from_dense((left_core * self.weights) @ right_core.T, cutoff)
         return LowRankMatrix(left @ core.left, core.weights, right @ core.right)
 
     def toarray(self) -> Array:
@@ -58,7 +56,7 @@ class LowRankMatrix:
         return f"LowRankMatrix(shape={self.shape}, terms={len(self.weights)})"
 
 
-def from_dense(matrix: Array) -> LowRankMatrix:
+def from_dense(matrix: Array, cutoff: float = 1e-14) -> LowRankMatrix:
     left, values, right = np.linalg.svd(matrix, full_matrices=False)
-    kept = values > 1e-14 * values.max(initial=0.0)
+    kept = values > cutoff * values.max(initial=0.0)
     return LowRankMatrix(left[:, kept], values[kept], right[kept].T)

@@ -42,7 +42,8 @@ def starting_point(problem: Problem, x0: Any) -> Array:
     inside = region.contains(x)
     if _can_be_cut_off(problem, x) if inside is None else not inside:
         raise infeasible_start(region)
-    return x
+    is_rounded = getattr(x0, "dtype", None) == np.float32
+    return region.project(x) if is_rounded and hasattr(region, "project") else x
 
 
 def infeasible_start(region: Region) -> ValueError:

@@ -35,7 +35,9 @@ def plain(data: Path, report: Report, quick: bool) -> None:
     train, test = _split(ratings, held_out=0.1)
     _remove_means(train, test)
     scale = np.linalg.norm(train.data)
-    measures = {"held-out RMSE": lambda x: _rms(scale * x.predict(*test.coords) - test.data)}
+    measures: dict[str, Measure] = {
+        "held-out RMSE": lambda x: _rms(scale * x.predict(*test.coords) - test.data)
+    }
     panels = report.panels(f"Completing {name}; the means alone give an RMSE of {_rms(test.data):.4f}", 1, 3)
     _compare(report, panels[0], objectives.MatrixCompletion(train / scale), 3, PLAIN, measures, quick)
 
@@ -75,7 +77,7 @@ def _compare(
 ) -> None:
     ball, iterations = regions.NuclearBall(radius), QUICK_ITERATIONS if quick else ITERATIONS
     reference = minimize(objective, ball, rtol=1e-7, max_iter=iterations // 2)
-    measures = {"rank": _rank} | measures
+    measures = {"rank": lambda x: len(x.svd(cutoff=1e-6).weights)} | measures
     for label, arguments in progress_bar(f"Radius {radius}", contenders.items(), unit="method"):
         snapshots: dict[int, list[float]] = {}
 
@@ -122,12 +124,6 @@ def _remove_means(train: sp.coo_array, test: sp.coo_array) -> None:
         means[counts == 0] = train.data.mean()
         for part in (train, test):
             part.data -= means[part.coords[axis]]
-
-
-def _rank(x: LowRankMatrix) -> int:
-    """Counts the singular values above a millionth of the largest."""
-    values = x.svd().weights
-    return int(np.count_nonzero(values > 1e-6 * values.max(initial=0.0)))
 
 
 def _rms(errors: np.ndarray) -> float:

@@ -26,7 +26,7 @@ def compare(
     iterations: int,
 ) -> None:
     """Errors are taken from a certified lower bound, so none is understated, and none is below its gap."""
-    reference = minimize(objective, region, tol=1e-12, max_iter=iterations)
+    reference = minimize(objective, region, tol=1e-11, max_iter=iterations)
     if reference.gap > 1e-10:
         reference = minimize(objective, region, "spg", reference.x, tol=1e-11, max_iter=3 * iterations)
     floor = max(reference.gap, 1e-14)

@@ -12,7 +12,8 @@ from pipelines.reproduce.report import Report, finish
 from solvers import minimize, objectives, regions
 
 GAP = 0.01
-ITERATIONS, QUICK_ITERATIONS = 3000, 20  # in place of the thesis's 30 minutes
+LIMITS = {"max_iter": 3000, "max_time": 60}  # in place of the thesis's 30 minutes
+QUICK_LIMITS = {"max_iter": 20, "max_time": 0.5}
 
 
 def spectrahedron(data: Path, report: Report, quick: bool) -> None:
@@ -65,9 +66,7 @@ def _race(
     guesses = {"first_lipschitz": objective.lipschitz / 1000, "diameter": diameter}
     contenders: Contenders = {"FW": FW, "CGS": {"method": "cgs"}, "CGS-ls": {"method": "cgs-ls", **guesses}}
     for label, arguments in progress_bar(title, contenders.items(), unit="method"):
-        result = minimize(
-            objective, region, tol=GAP, max_iter=QUICK_ITERATIONS if quick else ITERATIONS, **arguments
-        )
+        result = minimize(objective, region, tol=GAP, **arguments | (QUICK_LIMITS if quick else LIMITS))
         axes.loglog(result.history.oracle_calls, result.history.values, label=label, linewidth=1)
         report.add_row(
             instance=title,

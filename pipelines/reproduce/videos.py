@@ -27,9 +27,10 @@ def aeroplane(data: Path, report: Report, quick: bool) -> None:
     for method, claimed in progress_bar("Solving", THESIS_ITERATIONS.items(), unit="method"):
         result = minimize(objective, region, method, first_boxes, tol=1e-5, max_iter=20 if quick else 2000)
         history = result.history
-        gaps.semilogy(history.gaps, label=method, linewidth=1)
-        errors.semilogy(history.values - optimum, label=method, linewidth=1)
-        times.plot(history.times, label=method, linewidth=1)
+        points = np.arange(1, result.iterations + 2)
+        gaps.loglog(points, history.gaps, label=method, linewidth=1)
+        errors.loglog(points, history.values - optimum, label=method, linewidth=1)
+        times.loglog(points, history.times, label=method, linewidth=1)
         report.add_row(
             method=method,
             status=result.status,
@@ -41,9 +42,9 @@ def aeroplane(data: Path, report: Report, quick: bool) -> None:
             oracle_calls=result.oracle_calls,
             seconds=history.times[-1],
         )
-    finish(gaps, "iteration", "Wolfe gap")
-    finish(errors, "iteration", "f(x) - optimum")
-    finish(times, "iteration", "seconds")
+    finish(gaps, "iteration + 1", "Wolfe gap")
+    finish(errors, "iteration + 1", "f(x) - optimum")
+    finish(times, "iteration + 1", "seconds")
 
 
 def video_count(data: Path, report: Report, quick: bool) -> None:

@@ -1,14 +1,13 @@
 """A fully corrective method for regression: each iteration minimises the Newton model over many vertices."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from solvers.arrays import Array, inner
 from solvers.hull import nearest_mixture
-from solvers.methods.needs import NEWTON_MODEL, favours_sparsity, needs
-from solvers.objectives.regression import Regression
+from solvers.methods.needs import NEWTON_MODEL, favours_sparsity, is_euclidean_ball, needs
+from solvers.methods.newton_model import NewtonModel
 from solvers.problem import Problem
 from solvers.regions.balls import Ball
 from solvers.regions.simplices import Simplex
@@ -34,32 +33,6 @@ def fully_corrective(problem: Problem, x: Array) -> Iterator[State]:
                 segment = Segment(problem, here, here.vertex - here.x)
             there = problem.probe(here.x + line_search(segment) * segment.direction)
         here = there
-
-
-@dataclass(frozen=True)
-class NewtonModel:
-    """The objective to second order in some entries of x, as |(point - centre) @ root + shift|^2 / 2."""
-
-    centre: Array
-    root: Array
-    shift: Array
-
-    @classmethod
-    def at(cls, problem: Problem, here: State, entries: Array) -> "NewtonModel":
-        assert isinstance(problem.objective, Regression)
-        hessian, gradient = problem.objective.hessian(here.x, entries), here.gradient.ravel()[entries]
-        # Features may be collinear or differ in scale, so each diagonal entry gains a little of itself.
-        diagonal = hessian.diagonal()
-        ridge = 1e-9 * diagonal + 1e-20 * (diagonal.max() + np.abs(gradient).max())
-        root = np.linalg.cholesky(hessian + np.diag(np.maximum(ridge, 1e-300)))
-        return cls(here.x.ravel()[entries], root, np.linalg.solve(root, gradient))
-
-    def residuals(self, points: Array) -> Array:
-        return (points - self.centre) @ self.root + self.shift
-
-    def free_minimum(self) -> Array:
-        """Where the region allows it, this is more precise than a mixture of distant vertices."""
-        return self.centre - np.linalg.solve(self.root.T, self.shift)
 
 
 def _over_working_set(problem: Problem, here: State) -> Array:
@@ -93,6 +66,8 @@ def _over_vertices(problem: Problem, here: State) -> Array:
     region = problem.region
     if isinstance(region, Ball) and region.norm(target.reshape(problem.shape)) <= region.radius:
         return target
+    if is_euclidean_ball(region):
+        return model.minimum_on_sphere(region.radius)
     points = np.array([here.x.ravel(), here.vertex.ravel()])
     for _ in range(MOST_ROUNDS):
         weights = nearest_mixture(model.residuals(points))

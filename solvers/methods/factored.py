@@ -27,16 +27,19 @@ DESCENT_STEPS = 30
 @keeps_factors
 def factored(problem: Problem, x: Any) -> Iterator[State]:
     ball = problem.region
-    matrix = as_low_rank(x)
+    matrix, places = as_low_rank(x), (ball.completion.rows, ball.completion.columns)
     while True:
         ball.forget()
         here = problem.probe(x)
         yield replace(here, x=matrix)
         step = line_search(Segment(problem, here, here.vertex - x))
-        parts = _balanced(matrix, 1 - step), _balanced(as_low_rank(here.vertex), step)
-        left, right = np.split(_descend(problem, np.hstack(parts)), [matrix.shape[0]])
-        matrix = LowRankMatrix(left, np.ones(left.shape[1]), right).svd()
-        x = replace(x, entries=sampled_product(left, right, ball.completion.rows, ball.completion.columns))
+        Z = np.hstack([_balanced(matrix, 1 - step), _balanced(as_low_rank(here.vertex), step)])
+        matrix = _product(_descend(problem, Z), height=matrix.shape[0])
+        x = replace(x, entries=sampled_product(matrix.left * matrix.weights, matrix.right, *places))
+
+
+def _product(Z: Array, height: int) -> LowRankMatrix:
+    return LowRankMatrix(Z[:height], np.ones(Z.shape[1]), Z[height:]).svd()
 
 
 def _balanced(matrix: LowRankMatrix, scale: float) -> Array:

@@ -64,8 +64,8 @@ class BoxFace(Face):
 
     def away(self, here: State) -> tuple[Array, float]:
         opposite, widths = self.region.lmo(-here.gradient), self.region.upper - self.region.lower
-        room = np.abs(here.vertex - here.x)
-        moves = (room > ROUNDING * (widths + np.abs(here.x))) & (opposite != here.vertex)
+        room = (here.vertex - here.x) * np.sign(here.vertex - opposite)
+        moves = room > ROUNDING * (widths + np.abs(here.x))
         worst = np.where(moves, opposite, here.vertex)
         return worst, float(np.min(room[moves] / np.abs(worst - here.vertex)[moves], initial=1.0))
 

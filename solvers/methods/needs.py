@@ -16,7 +16,7 @@ Method = Callable[..., Iterator[State]]
 M = TypeVar("M", bound=Method)
 
 MOST_DENSE_ENTRIES = 10_000_000
-FEW_FEATURES = 50
+MOST_FEATURES, MOST_FEATURES_IN_L2 = 50, 500  # of a whole Newton model, which in an L2Ball has a formula
 
 
 @dataclass(frozen=True)
@@ -56,17 +56,22 @@ def favours_sparsity(region: Region) -> bool:
     return isinstance(region, Simplex) or (isinstance(region, LpBall) and region.p == 1)
 
 
+def is_euclidean_ball(region: Region) -> bool:
+    return isinstance(region, LpBall) and region.p == 2
+
+
 def _has_small_hessian(objective: Objective, region: Region) -> bool:
     if not isinstance(objective, Regression) or isinstance(objective.X, LinearOperator):
         return False
-    return favours_sparsity(region) or objective.X.shape[1] <= FEW_FEATURES
+    most = MOST_FEATURES_IN_L2 if is_euclidean_ball(region) else MOST_FEATURES
+    return favours_sparsity(region) or objective.X.shape[1] <= most
 
 
 PROJECTION = Need("a region with project(x)", lambda objective, region: hasattr(region, "project"))
 LAYERS = Need("a SimplexProduct or a PathPolytope", lambda objective, region: isinstance(region, Layers))
 NEWTON_MODEL = Need(
     "LeastSquares, Logistic or Huber with a dense or sparse X, "
-    f"and an L1Ball, a Simplex or at most {FEW_FEATURES} features",
+    f"and an L1Ball, a Simplex or at most {MOST_FEATURES} features ({MOST_FEATURES_IN_L2} in an L2Ball)",
     _has_small_hessian,
 )
 COMPLETION = Need(

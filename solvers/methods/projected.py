@@ -48,7 +48,7 @@ def spectral_gradient(problem: Problem, x: Array) -> Iterator[State]:
         yield (here := there)
         recent.append(here.value)
         curvature = inner(move, change)
-        if curvature > 0:  # Barzilai and Borwein's two lengths in turn
+        if min(curvature, squared_norm(change)) > 1e-200:  # Barzilai and Borwein's two lengths in turn
             length = curvature / squared_norm(change) if k % 2 else squared_norm(move) / curvature
             target = problem.region.project(here.x - length * here.gradient)
         else:

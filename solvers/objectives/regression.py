@@ -127,8 +127,11 @@ class Logistic(Regression):
         return float(value) / self.samples, self.signs * doubts / -self.samples
 
     def second_derivatives(self, predictions: Array) -> Array:
-        small = np.exp(-np.abs(predictions))
-        return small / (self.samples * (1 + small) ** 2)
+        """Far on the wrong side a little more than the true value, so that a Newton model stays bounded."""
+        margins = self.signs * predictions
+        small = np.exp(-np.abs(margins))
+        floor = (margins < 0) * 1e-3 / (1 + np.abs(margins))
+        return np.maximum(small / (1 + small) ** 2, floor) / self.samples
 
 
 class Huber(Regression):

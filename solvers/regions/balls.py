@@ -1,7 +1,6 @@
 """Norm balls round the origin, for x of any shape."""
 
 from abc import abstractmethod
-from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike
 from solvers.arrays import Array, as_count, as_positive
 from solvers.regions.base import SLACK, Region
 from solvers.regions.simplices import project_rows
+from solvers.roots import falling_root
 
 
 class Ball(Region):
@@ -105,7 +105,7 @@ class LpBall(SignlessBall):
             return y
 
         with np.errstate(over="ignore", invalid="ignore"):
-            return shrunk(_falling_root(lambda multiplier: self.norm(shrunk(multiplier)) - 1))
+            return shrunk(falling_root(lambda multiplier: self.norm(shrunk(multiplier)) - 1))
 
 
 class L1Ball(LpBall):
@@ -161,19 +161,7 @@ class NSupportBall(SignlessBall):
             def shares(scale: float) -> Array:
                 return np.clip(scale * sizes - multiplier, 0.0, 1.0)
 
-            share = shares(_falling_root(lambda scale: self.n - shares(scale).sum()))
+            share = shares(falling_root(lambda scale: self.n - shares(scale).sum()))
             return sizes * share / (share + multiplier) if multiplier else sizes
 
-        return shrunk(_falling_root(lambda multiplier: self.norm(shrunk(multiplier)) - 1))
-
-
-def _falling_root(function: Callable[[float], float]) -> float:
-    """Where a function that falls from 0 onwards crosses zero."""
-    from scipy.optimize import brentq
-
-    if function(0.0) <= 0:
-        return 0.0
-    low, high = 0.0, 1.0
-    while function(high) > 0:
-        low, high = high, 16 * high
-    return brentq(function, low, high, xtol=1e-300, rtol=1e-15, disp=False)
+        return shrunk(falling_root(lambda multiplier: self.norm(shrunk(multiplier)) - 1))
