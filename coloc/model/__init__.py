@@ -4,6 +4,7 @@ similarity.py       (4.1)           boxes that look alike
 prior.py            (4.3)           boxes that look like objects
 discriminative.py   (4.6)           boxes that a classifier can tell from the rest
 temporal.py         (4.8), (4.9)    boxes that follow one another
+layers.py                           the variables, their weights, and hints
 absence.py                          the "no box" candidate
 build.py            (4.7), (4.12)   their sum
 """
