@@ -55,7 +55,7 @@ def carry_between(start: np.ndarray, end: np.ndarray, steps: Sequence[Step]) -> 
 def carry_until_gone(box: np.ndarray, steps: Sequence[Step], backward: bool = False) -> np.ndarray:
     """As `carry_forward` or `carry_backward`, towards a frame that lacks the object: NaN once it has gone.
 
-    It goes where it leaves the picture or suddenly vanishes. With no sign of either, halfway is the best guess.
+    It goes where it leaves the picture or suddenly vanishes. With no sign of either, it goes halfway.
     """
     order = np.s_[:: -1 if backward else 1]
     path = (carry_backward if backward else carry_forward)(box, steps)[order]

@@ -106,7 +106,7 @@ def _fill_gap(ends: np.ndarray, scores: np.ndarray, steps: Sequence[Step]) -> tu
 
 
 def _bridge(boxes: np.ndarray, flashes: np.ndarray) -> None:
-    """Put the boxes of these frames on straight lines between their neighbours', since flow is blind there."""
+    """Flow is blind in a flash, so put the boxes there on straight lines between their neighbours."""
     others = np.setdiff1d(np.arange(len(boxes)), flashes)
     for edge in boxes.T:
         line = np.interp(flashes, others, edge[others])

@@ -12,6 +12,9 @@ from pathlib import Path
 
 import av
 
+from coloc.features.dinov2 import Backbone, patch_grid
+from coloc.features.patches import PATCHES
+from coloc.features.weights import load_graph
 from coloc.media import discover, read_frames
 from coloc.presets import make_preset
 from coloc.workers import single_threaded_libraries, usable_cores
@@ -72,14 +75,14 @@ def decoding_seconds(video: Path) -> float:
 
 
 def network_seconds(video: Path, keyframes: int) -> float:
-    """The loaded network on that many of the video's frames, one on each core at a time."""
-    preset = make_preset("learned")
-    preset.prepare()
-    picture = next(read_frames(discover(video).sources[0])).rgb(preset.longest_side)
-    preset.describe(picture)
+    """The loaded network alone on that many of the video's frames, one on each core at a time."""
+    network = Backbone(load_graph())
+    picture = next(read_frames(discover(video).sources[0])).rgb(make_preset("learned").longest_side)
+    rows, columns = patch_grid(*picture.shape[:2], PATCHES)
+    network(picture, rows, columns)
     with single_threaded_libraries(), ThreadPoolExecutor(usable_cores()) as pool:
         start = time.perf_counter()
-        for _ in pool.map(preset.describe, [picture] * keyframes):
+        for _ in pool.map(lambda _: network(picture, rows, columns), range(keyframes)):
             pass
         return time.perf_counter() - start
 
