@@ -103,17 +103,18 @@ class Bundle:
             heights = self._heights(points, level)
             weights = nearest_mixture(np.hstack([points - origin, np.sqrt(penalty) * heights]), count)
             x, excess = weights @ points, (weights @ heights).clip(0)
+            if excess.max() > ACCURACY * self.gap:
+                penalty *= 16
+                continue
             slope = x - origin + penalty * excess @ [plane.slope.ravel() for plane in self.planes]
             vertex = self.problem.lmo(slope.reshape(centre.shape)).ravel()
             self._keep_points(weights[1:])
-            if inner(slope, x - vertex) > min(eta, squared_norm(x - origin) / 4):
-                self._points = np.vstack([self._points, vertex])
-            elif excess.max() > ACCURACY * self.gap:
-                penalty *= 16
-            else:
+            if (
+                inner(slope, x - vertex) <= min(eta, squared_norm(x - origin) / 4)
+                or self.problem.out_of_time()
+            ):
                 break
-            if self.problem.out_of_time():
-                break
+            self._points = np.vstack([self._points, vertex])
         self._localize(excess)
         return x.reshape(centre.shape)
 

@@ -154,3 +154,12 @@ def test_jacobi_stays_feasible_where_its_step_would_pass_the_vertex(run):
 def test_the_jacobi_paper_s_theorem_2_fails(run):
     k, errors, _ = history(run, "jacobi", max_iter=2000)
     assert (errors > 4 * L * D2 / ((k + 1) * (k + 2))).any()
+
+
+def test_sapl_keeps_pace_with_apl_where_a_projection_needs_many_vertices(run):
+    objective, region = (
+        objectives.Quadratic(*random_quadratic(200, seed=0)),
+        regions.SimplexProduct([10] * 20),
+    )
+    exact = run(objective, region, "apl", tol=0.01)
+    assert run(objective, region, "sapl", tol=0.01, max_iter=3 * exact.iterations).status == "converged"
