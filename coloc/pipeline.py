@@ -89,7 +89,7 @@ def localize(
         ) as footage,
         single_threaded_libraries(),
     ):
-        from coloc.model import build_model  # These three were loaded meanwhile.
+        from coloc.model import build_model  # Late, so that the workers start without them.
         from coloc.outputs import write_outputs
         from coloc.selection import select
 

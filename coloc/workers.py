@@ -6,8 +6,16 @@ A task handles one source. It may hand its costly steps to a `Crew`, so that a s
 import math
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    CancelledError,
+    Future,
+    InvalidStateError,
+    ThreadPoolExecutor,
+    wait,
+)
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
@@ -30,11 +38,15 @@ class Crew:
 
     def __init__(self, threads: int) -> None:
         self.threads = threads
+        self.first_job: Future[None] = Future()
+        """Done from when the crew is first given a job."""
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="coloc-crew")
         self._places = threading.Semaphore(threads + _SPARE_JOBS)
 
     def submit(self, job: Callable[..., Answer], *arguments: Any) -> Future[Answer]:
         """Start `job`, after waiting for a place in the queue."""
+        with suppress(InvalidStateError):
+            self.first_job.set_result(None)
         self._places.acquire()
         try:
             future = self._pool.submit(job, *arguments)
@@ -55,7 +67,11 @@ class Workers(Protocol):
     def map(
         self, task: Callable[[Item], Answer], items: Iterable[Item], meanwhile: Chore | None = None
     ) -> Iterator[Answer]:
-        """The answer of `task` to each item, in order. The caller's thread does `meanwhile` as they start."""
+        """The answer of `task` to each item, in order.
+
+        The caller's thread does `meanwhile` if the tasks turn out to have costly work. It starts once they have
+        loaded what they need, since two threads that import parts of one package can deadlock.
+        """
 
     def check_access(self, inputs: Sequence[Path], folder: Path) -> None:
         """Make sure that tasks will see `inputs` and can write in `folder`."""
@@ -75,10 +91,14 @@ class LocalWorkers:
         pool = ThreadPoolExecutor(self.crew.threads + 1, "coloc-task", stop_tasks_once, (abandoned,))
         with single_threaded_libraries():
             try:
-                answers = pool.map(task, items)
-                if meanwhile:
-                    meanwhile()
-                yield from answers
+                waiting = deque(pool.submit(task, item) for item in items)
+                while waiting:
+                    if meanwhile:
+                        wait([waiting[0], self.crew.first_job], return_when=FIRST_COMPLETED)
+                        if self.crew.first_job.done():
+                            meanwhile()
+                            meanwhile = None
+                    yield waiting.popleft().result()
             finally:
                 abandoned.set()
                 pool.shutdown(wait=False, cancel_futures=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice, pairwise
 
 import numpy as np
@@ -12,10 +13,11 @@ from coloc.extraction.scan import Scan
 from coloc.progress import progress_bar
 from coloc.result import Track
 from coloc.tracking.carry import carry_between, carry_until_gone
+from coloc.tracking.steadying import steadied
 from coloc.tracking.steps import Step
 
 # The share of its score that a box loses midway between keyframes if their two paths do not meet at all.
-_DOUBT = 0.5
+_DOUBT = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,11 +64,12 @@ def _anchors(
 def _track_source(anchors: _Anchors) -> Track:
     scan, timeline = anchors.scan, anchors.scan.timeline
     boxes, scores = np.full((len(timeline), 4), np.nan), np.zeros(len(timeline))
-    boxes[scan.keyframes], scores[scan.keyframes] = anchors.boxes, anchors.scores
+    fixed = np.isin(scan.keyframes, [*anchors.pins, *timeline.shot_ends()])
+    gaps = partial(scan.cache.steps_between, scan.keyframes)
+    boxes[scan.keyframes] = steadied(anchors.boxes, scan.keyframes, fixed, gaps())
+    scores[scan.keyframes] = anchors.scores
     # The frames on both sides of a cut are keyframes, so no gap between two keyframes holds one.
-    for (start, end), steps in zip(
-        pairwise(scan.keyframes), scan.cache.steps_between(scan.keyframes), strict=True
-    ):
+    for (start, end), steps in zip(pairwise(scan.keyframes), gaps(), strict=True):
         if end > start + 1:
             path, path_scores = _fill_gap(boxes[[start, end]], scores[[start, end]], steps)
             boxes[start + 1 : end], scores[start + 1 : end] = path[1:-1], path_scores[1:-1]
