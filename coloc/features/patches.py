@@ -7,6 +7,7 @@ import numpy as np
 
 from coloc.candidates import Description
 from coloc.features.dinov2 import WIDTH, Backbone, patch_grid, resize
+from coloc.features.superpixels import Superpixels, find_superpixels
 
 PATCHES = 520
 PIXELS_PER_PATCH = 6
@@ -16,18 +17,17 @@ STILLNESS = 0.001
 
 
 def describe_patches(picture: np.ndarray, backbone: Backbone) -> Description:
-    from skimage.segmentation import felzenszwalb  # A run from the cache never needs it.
-
     rows, columns = patch_grid(*picture.shape[:2], PATCHES)
     embedding = backbone(picture, rows, columns)
     small = resize(picture, columns * PIXELS_PER_PATCH, rows * PIXELS_PER_PATCH)
-    superpixels = felzenszwalb(cv2.cvtColor(small, cv2.COLOR_RGB2Lab), scale=40, sigma=0.5, min_size=10)
+    superpixels = find_superpixels(small)
     steps = np.abs(embedding.patches).max(axis=-1, keepdims=True) / 127
     return {
         "patches": np.rint(embedding.patches / steps).astype(np.int8),  # only their directions are used
         "attention": embedding.attention.mean(axis=-1, dtype=np.float32),
         "summary": embedding.summary,
-        "superpixels": superpixels.astype(np.uint16),
+        "superpixels": superpixels.labels,
+        "superpixel_traits": superpixels.traits,
     }
 
 
@@ -41,7 +41,7 @@ class Patches:
     """(rows, columns), from 0 to 1."""
     motion: np.ndarray
     """(rows, columns), from 0 to nearly 1; all 0 in a photo."""
-    superpixels: np.ndarray
+    superpixels: Superpixels
 
     @classmethod
     def unpack(cls, description: Description) -> "Patches":
@@ -51,7 +51,8 @@ class Patches:
             speed = cv2.resize(description["motion"], attention.shape[::-1], interpolation=cv2.INTER_AREA)
             motion = (speed.clip(0) / (speed.max() + STILLNESS)) ** 0.75
         features = unit_length(description["patches"].reshape(-1, WIDTH).astype(np.float32))
-        return cls(features, unit_length(description["summary"]), attention, motion, description["superpixels"])
+        superpixels = Superpixels(description["superpixels"], description["superpixel_traits"])
+        return cls(features, unit_length(description["summary"]), attention, motion, superpixels)
 
     @property
     def shape(self) -> tuple[int, int]:

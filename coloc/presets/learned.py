@@ -23,9 +23,9 @@ FIRM = 2
 class LearnedPreset:
     """See `coloc.presets.base.Preset`."""
 
-    cache_key = "learned-1"
+    cache_key = "learned-2"
     longest_side = 448
-    model = ModelSettings(kernel="cosine", similarity=2, discriminative=0.4, temporal=2, prune=0.2)
+    model = ModelSettings(kernel="cosine", similarity=8, discriminative=0.3, temporal=2, prune=0.2, rank=128)
 
     def __init__(self, weights: Path | None = None) -> None:
         self.weights = weights

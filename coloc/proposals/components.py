@@ -8,18 +8,18 @@ import numpy as np
 
 from coloc.boxes import iou
 from coloc.features.patches import rescaled
+from coloc.features.superpixels import Superpixels
 
 COARSE_LEVELS = np.linspace(0.42, 0.75, 5)
 LEVELS = np.array([0.3, 0.4, 0.48, 0.56, 0.64, 0.72, 0.8, 0.88])
-BEST_LEVEL, LEVEL_SPREAD = 0.62, 0.14
+BEST_LEVEL, LEVEL_SPREAD = 0.63, 0.14
 PARTS_PER_LEVEL = 3
 SMALLEST_SHARE = 0.08
-BORDER_VOTE = 0.65
+BORDER_VOTE = 0.6
 """A part's vote shrinks by this for each edge of the picture that it touches, as ground and sky do."""
-SNAPPING = 0.7
 SHALLOWEST_NOTCH = 0.12
-HALF_VOTE = 0.0
-STABILITY = 0.4
+HALF_VOTE = 0.4
+STABILITY = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +38,9 @@ def most_agreed_box(heat: np.ndarray) -> tuple[np.ndarray, float]:
     return boxes[support.argmax()], float(support.max())
 
 
-def propose_boxes(heat: np.ndarray, superpixels: np.ndarray) -> Proposals:
+def propose_boxes(heat: np.ndarray, superpixels: Superpixels) -> Proposals:
     """Boxes from a map of patches, snapped to the picture's edges, with touching instances also split."""
-    fine = _snapped(heat, superpixels)
+    fine = rescaled(superpixels.snap(heat))
     boxes, levels, areas, labels = _parts(fine, LEVELS)
     excess = fine - (LEVELS[:, None, None] - 0.2)
     masses = np.bincount(labels.ravel(), excess.ravel(), len(boxes) + 1)[1:] + 1e-9
@@ -64,13 +64,6 @@ def propose_boxes(heat: np.ndarray, superpixels: np.ndarray) -> Proposals:
     prior = (support + 1e-3) * (overlap**6).sum(axis=1) ** STABILITY
     distinct = np.sort(np.unique(boxes, axis=0, return_index=True)[1])
     return Proposals(boxes[distinct], support[distinct], prior[distinct] / prior.max())
-
-
-def _snapped(heat: np.ndarray, superpixels: np.ndarray) -> np.ndarray:
-    smooth = cv2.resize(heat, superpixels.shape[::-1], interpolation=cv2.INTER_LINEAR)
-    labels = superpixels.ravel().astype(np.intp)
-    means = np.bincount(labels, smooth.ravel()) / np.maximum(np.bincount(labels), 1)
-    return rescaled(SNAPPING * means[superpixels] + (1 - SNAPPING) * smooth)
 
 
 def _parts(heat: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
