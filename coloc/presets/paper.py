@@ -19,9 +19,10 @@ CODEBOOK_PICTURES = 200
 
 SIZE_POWER = 0.5
 """Weighted by its full size, the largest box would always hold the most saliency."""
-OBJECTNESS_POWER = 0.4
+OBJECTNESS_WEIGHT = 0.4
 PRIOR_POWER = 0.1
-"""Brings the prior's range to that of the appearance terms, under the thesis's lambda."""
+"""Lets appearance overrule the prior, under the thesis's lambda. At half of this the model can do worse than
+the prior alone."""
 EVEN_ODDS, ODDS_SLOPE = 5.7, 0.23
 """The logistic regression of a chosen box's being right on its objectness, which gives its score."""
 
@@ -65,12 +66,10 @@ class PaperPreset:
 
 def _prior(description: Description) -> np.ndarray:
     """The m of (4.3): each box's mean saliency, weighted by its size and objectness. The best box gets 1."""
-    saliency, boxes = description["saliency"], description["boxes"]
+    saliency, boxes, objectness = (description[name] for name in ("saliency", "boxes", "objectness"))
     pixels = np.rint(boxes * np.tile(saliency.shape[::-1], 2)).astype(int)
     mean = np.array([saliency[y0:y1, x0:x1].mean() for x0, y0, x1, y1 in pixels])
-    weighted = (
-        (mean + 1e-3) * area(boxes) ** SIZE_POWER * np.exp(OBJECTNESS_POWER * description["objectness"])
-    )
+    weighted = (mean + 1e-3) * area(boxes) ** SIZE_POWER * np.exp(OBJECTNESS_WEIGHT * objectness)
     return (weighted / weighted.max()) ** PRIOR_POWER
 
 

@@ -112,14 +112,17 @@ def _print_summary(title: str, measured: dict[str, dict[str, Measurement]]) -> N
     fixed = {group: next(iter(by_preset.values())).centre_boxes for group, by_preset in measured.items()}
     mean = np.mean(list(fixed.values()), axis=0)
     best = np.unravel_index(mean.argmax(), mean.shape)
+    even = mean.diagonal().argmax()
+    baselines = {"whole picture": (-1, -1), "centre box": (even, even), "any shape": best}
     rows = {}
     for group, by_preset in measured.items():
-        rows[group] = {"whole picture": fixed[group][-1, -1], "centre box": fixed[group][best]}
+        rows[group] = {name: fixed[group][sides] for name, sides in baselines.items()}
         for name, measurement in by_preset.items():
             rows[group] |= {name: corloc(measurement.overlaps), f"{name} IoU": measurement.overlaps.mean()}
-    width, height = scoring.CENTRE_SIDES[list(best)]
+    side, width, height = scoring.CENTRE_SIDES[[even, *best]]
     note = (
-        f"The centre box is the best for the whole set: {width:.0%} of the width, {height:.0%} of the height."
+        f"The fixed boxes are the best for the whole set. centre box: {side:.0%} of each side. "
+        f"any shape: {width:.0%} wide, {height:.0%} high."
     )
     print_table(f"{title}: CorLoc and mean IoU, with --always", rows, [note])
 

@@ -56,7 +56,7 @@ def test_both_presets_stand_beside_fixed_boxes_and_published_figures(tmp_path):
     trees.voc07_6x2(tmp_path, middle=[(60, 28, 100, 68)] * 3, corner=[(0, 0, 30, 30)])
     output = bench("voc07_6x2", tmp_path)
     mean = figures(output)
-    assert (mean["whole picture"], mean["centre box"]) == (0, 50)
+    assert (mean["whole picture"], mean["centre box"], mean["any shape"]) == (0, 50, 50)
     assert [mean[preset] for preset in PRESETS] == [100, 100]
     assert "Published" in output
 
