@@ -69,8 +69,8 @@ class Workers(Protocol):
     ) -> Iterator[Answer]:
         """The answer of `task` to each item, in order.
 
-        The caller's thread does `meanwhile` if the tasks turn out to have costly work. It starts once they have
-        loaded what they need, since two threads that import parts of one package can deadlock.
+        The caller's thread does `meanwhile` if the tasks turn out to have costly work. It starts once they
+        have loaded what they need, since two threads that import parts of one package can deadlock.
         """
 
     def check_access(self, inputs: Sequence[Path], folder: Path) -> None:

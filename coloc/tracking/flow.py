@@ -11,12 +11,13 @@ import cv2
 import numpy as np
 
 # Dense Inverse Search needs room for a patch at its coarsest scale.
-_SMALLEST_SIDE = 48
-_COARSE_SIDE = 40
-_MOTION_SIDE = 80
+_SMALLEST_SIDE = 32
+# The longer side on which flow is searched, and that of the map which is kept.
+_COARSE_SEARCH_SIDE, _COARSE_SIDE = 80, 40
+_MOTION_SEARCH_SIDE, _MOTION_SIDE = 160, 80
 _CAMERA_SAMPLES_SIDE = 32
-# Pixels by which a point may miss the camera's homography and still count as background.
-_CAMERA_TOLERANCE = 1.0
+# By how much a point may miss the camera's homography and still be background, in longer sides.
+_CAMERA_TOLERANCE = 1 / 320
 _CAMERA_TRIALS = 300
 # Re-encoding a repeated frame changes no region of it by more than this many grey levels.
 _REPEAT_DIFFERENCE = 3
@@ -24,12 +25,11 @@ _REPEAT_DIFFERENCE = 3
 
 def coarse_flow(frames: Sequence[np.ndarray]) -> np.ndarray:
     """(len(frames) - 1, 40, 40, 2): how each frame moves on to the next, in fractions of its sides."""
-    search = _dense_inverse_search(finest_scale=2)
-    search.setVariationalRefinementIterations(0)  # It takes two fifths of the time, and boxes gain nothing.
+    search = _dense_inverse_search(refinements=0)
+    small = [shrink(frame, _COARSE_SEARCH_SIDE) for frame in frames]
     fields = np.empty((len(frames) - 1, _COARSE_SIDE, _COARSE_SIDE, 2), np.float32)
-    for field, (first, second) in zip(fields, pairwise(frames), strict=True):
-        flow = _optical_flow(search, first, second)
-        field[:] = cv2.resize(flow, field.shape[:2], interpolation=cv2.INTER_AREA) / first.shape[::-1]
+    for field, (first, second) in zip(fields, pairwise(small), strict=True):
+        field[:] = cv2.resize(_optical_flow(search, first, second), field.shape[:2]) / first.shape[::-1]
     return fields
 
 
@@ -39,14 +39,15 @@ def motion_map(previous: np.ndarray | None, current: np.ndarray, following: np.n
     Background that the object is about to cover has wrong flow towards one neighbour only, so the smaller
     of the two residuals counts. A neighbour that is None, or repeats `current`, is left out.
     """
-    search = _dense_inverse_search(finest_scale=1)
-    residuals = [
-        _against_camera(_optical_flow(search, current, neighbour))
+    search, small = _dense_inverse_search(refinements=1), shrink(current, _MOTION_SEARCH_SIDE)
+    flows = [
+        shrink(_optical_flow(search, small, neighbour), _MOTION_SIDE) / np.float32(max(small.shape))
         for neighbour in (previous, following)
         if neighbour is not None and not is_repeat(current, neighbour)
     ]
-    speed = np.min(residuals, axis=0) if residuals else np.zeros(current.shape, np.float32)
-    return shrink(speed, _MOTION_SIDE) / np.float32(max(current.shape))
+    if not flows:
+        return np.zeros(shrink(small, _MOTION_SIDE).shape, np.float32)
+    return np.min([_against_camera(flow) for flow in flows], axis=0)
 
 
 def is_repeat(first: np.ndarray, second: np.ndarray) -> bool:
@@ -64,10 +65,12 @@ def shrink(field: np.ndarray, longest_side: int) -> np.ndarray:
     return cv2.resize(field, size, interpolation=cv2.INTER_AREA)
 
 
-def _dense_inverse_search(finest_scale: int) -> cv2.DISOpticalFlow:
-    """Works on frames halved `finest_scale` times. One halving fewer costs four times as much."""
+def _dense_inverse_search(refinements: int) -> cv2.DISOpticalFlow:
+    """`refinements` are the rounds of variational refinement, each of which costs a third of the search."""
     search = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
-    search.setFinestScale(finest_scale)
+    search.setFinestScale(0)
+    search.setGradientDescentIterations(8)
+    search.setVariationalRefinementIterations(refinements)
     return search
 
 
@@ -84,9 +87,11 @@ def _optical_flow(search: cv2.DISOpticalFlow, first: np.ndarray, second: np.ndar
 
 
 def _against_camera(flow: np.ndarray) -> np.ndarray:
-    """The length of what is left of `flow` without the homography that most of the picture follows."""
+    """The length of `flow`, in longer sides, without the homography that most of the picture follows."""
     height, width = flow.shape[:2]
-    pixels = np.dstack(np.meshgrid(np.arange(width, dtype=np.float32), np.arange(height, dtype=np.float32)))
+    pixels = np.dstack(np.meshgrid(np.arange(width), np.arange(height))).astype(np.float32) / max(
+        height, width
+    )
     moved = pixels + flow
     step = max(max(height, width) // _CAMERA_SAMPLES_SIDE, 1)
     grid = np.s_[step // 2 :: step, step // 2 :: step]
@@ -99,4 +104,4 @@ def _against_camera(flow: np.ndarray) -> np.ndarray:
         residual = flow - np.median(flow, axis=(0, 1))
     else:
         residual = moved - cv2.perspectiveTransform(pixels, camera)
-    return np.minimum(np.sqrt(residual[..., 0] ** 2 + residual[..., 1] ** 2), max(height, width))
+    return np.minimum(np.sqrt(residual[..., 0] ** 2 + residual[..., 1] ** 2), 1)

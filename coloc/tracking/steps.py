@@ -1,5 +1,6 @@
 """How a box moves from one frame to the next. Boxes and flow are in fractions of the picture."""
 
+import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -12,9 +13,7 @@ from coloc.tracking.matching import corrected_move
 # A box's corners are mostly background, so only this much of its width and height is looked at.
 _MIDDLE = 0.7
 _SAMPLES = 8
-_OFFSETS = np.dstack(np.meshgrid(*[np.linspace(-_MIDDLE / 2, _MIDDLE / 2, _SAMPLES)] * 2))
-# The two halves of the grid of samples lie this share of the box apart.
-_HALVES_APART = _MIDDLE * _SAMPLES / (2 * (_SAMPLES - 1))
+_SAMPLING = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
 # Background in the box looks like stretching too, so only part of what is measured is believed.
 _TRUST_IN_STRETCH = 0.5
 _MOST_STRETCH = 0.1
@@ -46,8 +45,9 @@ class Step:
 
 def measure_steps(greys: Sequence[np.ndarray]) -> dict[str, np.ndarray]:
     """The steps along a run of small grey frames, as arrays for the cache."""
-    size = _THUMBNAIL_SIDE, _THUMBNAIL_SIDE
-    thumbnails = [cv2.resize(grey, size, interpolation=cv2.INTER_AREA) for grey in greys]
+    size, double = (_THUMBNAIL_SIDE,) * 2, (2 * _THUMBNAIL_SIDE,) * 2
+    # Averaging is three times as fast by a whole factor.
+    thumbnails = [cv2.resize(cv2.resize(grey, double), size, interpolation=cv2.INTER_AREA) for grey in greys]
     return {"flow": coarse_flow(greys).astype(np.float16), "thumbnails": np.array(thumbnails)}
 
 
@@ -58,17 +58,29 @@ def as_steps(measured: Mapping[str, np.ndarray]) -> list[Step]:
 
 def _flow_of_edges(field: np.ndarray, box: np.ndarray) -> np.ndarray:
     """The median flow in the box, and the stretch between its halves."""
-    size, half = box[2:] - box[:2], _SAMPLES // 2
-    points = ((box[:2] + size * (0.5 + _OFFSETS)) * field.shape[1::-1] - 0.5).astype(np.float32)
-    flow = cv2.remap(field, points[..., 0], points[..., 1], cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    side, half = len(field), _SAMPLES // 2
+    x0, y0, x1, y1 = box.tolist()  # On four numbers, plain floats are several times as fast as arrays.
+    width, height = x1 - x0, y1 - y0
+    margin, spacing = (1 - _MIDDLE) / 2, _MIDDLE / (_SAMPLES - 1)
+    grid = np.array(
+        [
+            [spacing * width * side, 0, (x0 + margin * width) * side - 0.5],
+            [0, spacing * height * side, (y0 + margin * height) * side - 0.5],
+        ]
+    )
+    flow = cv2.warpAffine(field, grid, (_SAMPLES, _SAMPLES), flags=_SAMPLING, borderMode=cv2.BORDER_REPLICATE)
     across, down = flow[..., 0].T, flow[..., 1]
-    shift = _medians(across, down)
-    stretch = _medians(across[half:] - across[:half], down[half:] - down[:half]) / _HALVES_APART
-    growth = (_TRUST_IN_STRETCH * stretch).clip(-_MOST_STRETCH * size, _MOST_STRETCH * size)
-    return np.concatenate([shift - growth / 2, shift + growth / 2])
+    x, y = _median(across), _median(down)
+    wider, taller = (
+        min(max(_TRUST_IN_STRETCH * stretch, -_MOST_STRETCH * length), _MOST_STRETCH * length)
+        for stretch, length in (
+            (_median(across[half:] - across[:half]) / (half * spacing), width),
+            (_median(down[half:] - down[:half]) / (half * spacing), height),
+        )
+    )
+    return np.array([x - wider / 2, y - taller / 2, x + wider / 2, y + taller / 2])
 
 
-def _medians(*samples: np.ndarray) -> np.ndarray:
-    """Of arrays of one even size. `np.median` takes ten times as long on so few numbers."""
-    ordered, middle = np.sort(np.reshape(samples, (len(samples), -1))), samples[0].size // 2
-    return (ordered[:, middle - 1] + ordered[:, middle]) / 2
+def _median(samples: np.ndarray) -> float:
+    """`np.median` takes ten times as long on so few numbers."""
+    return statistics.median(samples.ravel().tolist())
