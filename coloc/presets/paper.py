@@ -35,7 +35,8 @@ class PaperPreset:
     model = ModelSettings(kernel="chi2", ridge=1.0)
 
     def prepare(self) -> None:
-        """There is nothing to fetch."""
+        """Import what `describe` needs now: two threads that import parts of scipy at once can deadlock."""
+        from skimage.segmentation import felzenszwalb, slic  # noqa: F401
 
     def describe(self, picture: np.ndarray) -> Description:
         rgb = _squeezed(picture, COLOUR_SIDE)

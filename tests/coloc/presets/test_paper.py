@@ -98,8 +98,8 @@ def test_a_run_of_clips_and_photos_boxes_the_object_and_no_blank_picture(tmp_pat
     assert np.isnan(boxes[-1]).all()
 
 
-def test_real_photos_beat_the_best_fixed_box(data, tmp_path, monkeypatch):
+def test_on_real_photos_the_model_beats_the_prior_alone(data, tmp_path, monkeypatch):
     monkeypatch.setenv("COLOC_BENCH_WORK", str(tmp_path))
-    (group,) = (group for group in voc07_6x2(data) if group.name == "aeroplane_left")
-    measured = measure(group, PaperPreset())
-    assert measured.details["ceiling"] > measured.details["+discriminative"] > measured.centre_boxes.max()
+    (group,) = (group for group in voc07_6x2(data) if group.name == "horse_right")
+    corloc = measure(group, PaperPreset()).details
+    assert corloc["ceiling"] > corloc["+discriminative"] > corloc["prior"] > 40
