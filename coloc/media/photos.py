@@ -1,6 +1,7 @@
 """Photos and animations, through Pillow."""
 
 import itertools
+import logging
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -23,6 +24,7 @@ if Image.MAX_IMAGE_PIXELS is not None:
     Image.MAX_IMAGE_PIXELS = max(Image.MAX_IMAGE_PIXELS, MAX_PIXELS["photo"])
 warnings.filterwarnings("ignore", category=Image.DecompressionBombWarning)
 warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.(Tiff|Jpeg)ImagePlugin")  # odd EXIF
+logging.getLogger("tifffile").addHandler(logging.NullHandler())  # damage is reported once, by name
 
 _MILLISECOND = Fraction(1, 1000)
 _RAW = "camera RAW files are not read; export it as JPEG or TIFF"

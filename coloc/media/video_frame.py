@@ -15,6 +15,8 @@ from coloc.media.source import reading_errors
 
 _CONVERTIBLE_MATRICES = (0, 1, 2, 4, 5, 6, 7, 9)  # H.273 numbers; the scaler refuses the others
 _RGB_SCALING = Interpolation.BICUBIC | Interpolation.FULL_CHR_H_INT | Interpolation.ACCURATE_RND
+# FFmpeg's unscaled path is ten times as fast, and a level darker. Only overlays and exports are this large.
+_QUICK_FROM = 600
 
 
 class VideoFrame(Frame):
@@ -31,13 +33,14 @@ class VideoFrame(Frame):
             transfer = decoded.color_trc
             is_hdr = transfer in HDR_TRANSFERS
             pixel_format = "gray" if grey else "rgb48le" if is_hdr else "rgb24"
+            is_quick = grey or (size == (decoded.width, decoded.height) and max(size) >= _QUICK_FROM)
             converted = _scaler(threading.get_ident(), size, pixel_format).reformat(
                 decoded,
                 *size,
                 pixel_format,
                 src_colorspace=None if decoded.colorspace in _CONVERTIBLE_MATRICES else Colorspace.ITU709,
                 dst_color_range=ColorRange.JPEG,
-                interpolation=Interpolation.AREA if grey else _RGB_SCALING,
+                interpolation=Interpolation.AREA if is_quick else _RGB_SCALING,
                 threads=1,
             )
             pixels = converted.to_ndarray()

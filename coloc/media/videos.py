@@ -31,7 +31,7 @@ def read_video(path: Path, warn: Callable[[str], None], threads: int) -> Iterato
     elif is_cut_short(path):
         warn(f"the file is truncated; the {count} frames that it has were read")
     elif decoder.met_damage:
-        warn(f"the file is damaged or truncated; {count} frames could be read")
+        warn(f"the file is damaged, truncated or joined from pieces; {count} frames could be read")
 
 
 @contextmanager

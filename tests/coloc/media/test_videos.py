@@ -107,6 +107,22 @@ def test_wide_pixels_are_stretched_before_the_turn(tmp_path):
     assert (frame.width, frame.height, frame.rgb().shape) == (64, 144, (144, 64, 3))
 
 
+@pytest.mark.parametrize("side", [None, 448])
+@pytest.mark.parametrize(("matrix", "span"), [("ITU601", "MPEG"), ("ITU709", "MPEG"), ("ITU709", "JPEG")])
+def test_colour_tags_are_obeyed_at_any_size(tmp_path, matrix, span, side):
+    colour, tags = (220, 60, 30), {"dst_colorspace": matrix, "dst_color_range": span}
+    frame = av.VideoFrame.from_ndarray(np.full((16, 640, 3), colour, np.uint8), "rgb24")
+    frame = frame.reformat(format="yuv420p", **tags)
+    with av.open(tmp_path / "a.mp4", "w") as output:
+        stream = output.add_stream("libx264", 25, width=640, height=16)
+        stream.codec_context.colorspace, stream.codec_context.color_range = (
+            frame.colorspace,
+            frame.color_range,
+        )
+        output.mux(stream.encode(frame) + stream.encode(None))
+    assert frames_of(tmp_path / "a.mp4")[0].rgb(side)[5, 5] == pytest.approx(colour, abs=4)
+
+
 def test_interlaced_frames_have_no_combs(tmp_path):
     combed = np.zeros((64, 96, 3), np.uint8)
     combed[::2] = 200
