@@ -5,6 +5,7 @@ A task handles one source. It may hand its costly steps to a `Crew`, so that a s
 
 import math
 import os
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -96,7 +97,8 @@ class LocalWorkers:
                     if meanwhile:
                         wait([waiting[0], self.crew.first_job], return_when=FIRST_COMPLETED)
                         if self.crew.first_job.done():
-                            meanwhile()
+                            with _quick_handovers():
+                                meanwhile()
                             meanwhile = None
                     yield waiting.popleft().result()
             finally:
@@ -136,6 +138,17 @@ def single_threaded_libraries() -> Iterator[None]:
             yield
     finally:
         cv2.setNumThreads(before)
+
+
+@contextmanager
+def _quick_handovers() -> Iterator[None]:
+    """Beside a thread that runs pure Python, every short numpy call would wait 5 ms to get the GIL back."""
+    before = sys.getswitchinterval()
+    sys.setswitchinterval(1e-4)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(before)
 
 
 def usable_cores() -> int:

@@ -54,7 +54,8 @@ class Commands(click.Group):
         except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
             raise
         except KeyboardInterrupt:
-            say("", "Interrupted. The same command carries on from here.", err=True)
+            resumes = context.invoked_subcommand in ("run", "demo")
+            say("", "Interrupted." + " The same command carries on from here." * resumes, err=True)
             context.exit(1)
         except Exception as error:
             if os.environ.get("COLOC_DEBUG"):

@@ -21,15 +21,18 @@ from pipelines.bench.speed_runs import (
     timed_run,
     torch_seconds_per_photo,
 )
+from pipelines.datasets.groups import required
 from pipelines.demo import SCENES, write_clip
 
 _KILLED_AT = 0.6
+_SIZE = (854, 480)
 
 
 def photos(data: Path, count: int = 200) -> None:
     """The raccoon photos: against PyTorch's forward pass, again with two hints, and with the paper preset."""
-    sources = discover(data / "raccoon", "photos").sources[:count]
-    with _scratch() as scratch:
+    sources = discover(required(data / "raccoon"), "photos").sources[:count]
+    targets = "twice as fast as PyTorch; with hints 0.25 of the time; the paper preset 3 times at most"
+    with _scratch(targets) as scratch:
         folder, few = scratch / "photos", scratch / "few"
         for target, chosen in ((folder, sources), (few, sources[:3])):
             target.mkdir()
@@ -50,7 +53,8 @@ def photos(data: Path, count: int = 200) -> None:
 
 def video(data: Path, frames: int = 1000) -> None:
     """One video: against decoding it plus the network on its keyframes, and again with two hints."""
-    with _scratch() as scratch:
+    targets = "1.5 times decoding plus the network at most; with hints 0.25 of the time"
+    with _scratch(targets) as scratch:
         timed_run(_clip(scratch, 12), scratch / "warm-up", "--no-video")
         clip = _clip(scratch, frames)
         run = timed_run(clip, scratch / "out", "--no-video")
@@ -68,7 +72,8 @@ def video(data: Path, frames: int = 1000) -> None:
 
 def length(data: Path, frames: int = 4000) -> None:
     """A long video: against one a tenth as long, and resumed after a kill."""
-    with _scratch() as scratch:
+    targets = "time x 12 and memory x 1.5 at most; after a kill 0.75 of a run, and the same boxes"
+    with _scratch(targets) as scratch:
         timed_run(_clip(scratch, 12), scratch / "warm-up", "--no-video")
         short = timed_run(_clip(scratch, frames // 10), scratch / "short", "--no-video")
         _show(f"{frames // 10} frames, --no-video", short)
@@ -87,7 +92,8 @@ def length(data: Path, frames: int = 4000) -> None:
 
 
 @contextmanager
-def _scratch() -> Iterator[Path]:
+def _scratch(targets: str) -> Iterator[Path]:
+    print(f"Targets: {targets}.")
     print(f"{f'On {usable_cores()} cores':<28}{'seconds':>8}{'CPU s':>8}{'peak MiB':>10}")
     with tempfile.TemporaryDirectory(prefix="coloc-bench-") as folder:
         yield Path(folder)
@@ -95,7 +101,7 @@ def _scratch() -> Iterator[Path]:
 
 def _clip(folder: Path, frames: int) -> Path:
     path = folder / f"{frames}.mp4"
-    write_clip(SCENES[0], path, frames, (854, 480))
+    write_clip(SCENES[0], path, frames, _SIZE)
     return path
 
 

@@ -20,6 +20,7 @@ from coloc.presets import make_preset
 from coloc.workers import single_threaded_libraries, usable_cores
 
 _PEER_PHOTOS = 24
+_COMMAND = "pipelines.cli"
 
 
 @dataclass(frozen=True)
@@ -88,4 +89,4 @@ def network_seconds(video: Path, keyframes: int) -> float:
 
 
 def _command(footage: Path, out: Path, *options: str) -> list[str]:
-    return [sys.executable, "-m", "pipelines.cli", "run", str(footage), "--out", str(out), *options]
+    return [sys.executable, "-m", _COMMAND, "run", str(footage), "--out", str(out), *options]

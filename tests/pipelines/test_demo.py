@@ -3,7 +3,8 @@ import csv
 import numpy as np
 import pytest
 
-from coloc import InputError
+import coloc
+from coloc.evaluation import evaluate
 from coloc.media import discover, read_frames
 from pipelines.demo import make_clips
 
@@ -26,8 +27,14 @@ def test_the_truth_is_round_the_red_motorcycle(tmp_path):
         assert np.ptp(columns) > 0.75 * (x1 - x0) and np.ptp(rows) > 0.25 * (y1 - y0)
 
 
+def test_the_default_preset_finds_the_motorcycle(tmp_path):
+    clips, truth = make_clips(tmp_path, frames=11)
+    found = evaluate(coloc.localize(clips, out=tmp_path, video=False), truth)
+    assert found.corloc == 100 and found.mean_iou > 0.8
+
+
 def test_a_users_file_is_not_replaced(tmp_path):
     (tmp_path / "truth.csv").write_text("mine")
-    with pytest.raises(InputError, match=r"truth\.csv"):
+    with pytest.raises(coloc.InputError, match=r"truth\.csv"):
         make_clips(tmp_path, frames=1)
     assert (tmp_path / "truth.csv").read_text() == "mine"

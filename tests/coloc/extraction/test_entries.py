@@ -34,7 +34,7 @@ def test_an_entry_is_an_ordinary_hdf5_file(entry):
 
 def test_any_damage_to_the_content_is_noticed(entry):
     whole = entry.read_bytes()
-    flipped = [whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :] for at in range(512, len(whole), 97)]
+    flipped = [whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :] for at in range(0, len(whole), 97)]
     for damaged in [b"", b"rubbish", whole[:-1], whole + b"\0", *flipped]:
         entry.write_bytes(damaged)
         assert not is_intact(entry)
