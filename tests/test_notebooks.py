@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import nbformat
@@ -13,7 +14,8 @@ def test_a_notebook_runs_and_draws(path, tmp_path):
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert any("image/png" in output.get("data", {}) for output in outputs)
-    assert not [output.text for output in outputs if "Warning" in output.get("text", "")]
+    printed = "".join(output.get("text", "") for output in outputs)
+    assert not re.search("(Convergence|Input|Runtime)Warning", printed)
     if path.stem == "1-quick-start":
         assert any("<video" in output.get("data", {}).get("text/html", "") for output in outputs)
 

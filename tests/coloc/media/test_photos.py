@@ -84,7 +84,7 @@ def test_what_is_transparent_becomes_a_ground_that_the_rest_shows_on(tmp_path, i
     assert (shown[20:40, 20:40] == ink).all() and (shown[:20] == ground).all()
 
 
-@pytest.mark.parametrize("name", ["a.gif", "a.webp", "a.png"])
+@pytest.mark.parametrize("name", ["a.gif", "a.webp", "a.png", "a.avif"])
 def test_an_animation_is_a_video_with_its_own_delays(tmp_path, name):
     first, *rest = map(Image.fromarray, panning(3, speed=9))
     first.save(tmp_path / name, save_all=True, append_images=rest, duration=[40, 200, 70], lossless=True)

@@ -33,6 +33,29 @@ def clip(request, tmp_path_factory):
     return save_video(path, panning(40, speed=3), **KINDS[request.param])
 
 
+@pytest.mark.parametrize(
+    ("name", "codec", "pixels"),
+    [
+        ("a.mxf", "mpeg2video", "yuv420p"),
+        ("a.dv", "dvvideo", "yuv420p"),
+        ("a.ogv", "libvpx", "yuv420p"),
+        ("a.y4m", "wrapped_avframe", "yuv420p"),
+        ("a.m2ts", "mpeg2video", "yuv420p"),
+        ("a.hevc", "libx265", "yuv420p"),
+        ("a.mov", "prores", "yuv422p10le"),
+        ("a.avi", "mjpeg", "yuvj422p"),
+    ],
+)
+def test_what_camcorders_and_editors_save_is_known_without_its_name(tmp_path, name, codec, pixels):
+    def set_pixels(stream):
+        stream.pix_fmt = pixels
+
+    path = save_video(tmp_path / name, panning(2, 0, 720, 576), codec=codec, prepare=set_pixels)
+    first, _ = frames_of(path.rename(tmp_path / "nameless"))
+    assert first.height == 576
+    assert first.rgb().mean(axis=(0, 1)) == pytest.approx(scene(0, 722, 576).mean(axis=(0, 1)), abs=4)
+
+
 def test_every_frame_comes_in_order_with_its_time(clip):
     frames = frames_of(clip)
     assert [frame.index for frame in frames] == list(range(40))
@@ -120,7 +143,7 @@ def test_colour_tags_are_obeyed_at_any_size(tmp_path, matrix, span, side):
             frame.color_range,
         )
         output.mux(stream.encode(frame) + stream.encode(None))
-    assert frames_of(tmp_path / "a.mp4")[0].rgb(side)[5, 5] == pytest.approx(colour, abs=4)
+    assert frames_of(tmp_path / "a.mp4")[0].rgb(side)[5, 5].tolist() == pytest.approx(colour, abs=4)
 
 
 def test_interlaced_frames_have_no_combs(tmp_path):
