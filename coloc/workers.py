@@ -39,7 +39,7 @@ class Crew:
 
     def __init__(self, threads: int) -> None:
         self.threads = threads
-        self.first_job: Future[None] = Future()
+        self.first_job: Future[Any] = Future()
         """Done from when the crew is first given a job."""
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="coloc-crew")
         self._places = threading.Semaphore(threads + _SPARE_JOBS)

@@ -79,7 +79,7 @@ def network_seconds(video: Path, keyframes: int) -> float:
     """The loaded network alone on that many of the video's frames, one on each core at a time."""
     network = Backbone(load_graph())
     picture = next(read_frames(discover(video).sources[0])).rgb(make_preset("learned").longest_side)
-    rows, columns = patch_grid(*picture.shape[:2], PATCHES)
+    rows, columns = patch_grid(picture.shape[0], picture.shape[1], PATCHES)
     network(picture, rows, columns)
     with single_threaded_libraries(), ThreadPoolExecutor(usable_cores()) as pool:
         start = time.perf_counter()
