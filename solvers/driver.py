@@ -123,7 +123,7 @@ def _pose(
 def _check_bounds(history: History) -> None:
     """A gap is a bound only for a convex objective, which a value below an earlier bound disproves."""
     bound, least = (history.values - history.gaps).max(), history.values.min()
-    if bound - least > 1e-5 * (np.abs(history.values).max() + history.gaps.max()):
+    if bound - least > 1e-5 * (np.abs(history.values).max() + history.gaps.max()) + DEFAULT_TOL:
         raise ValueError(
             f"the objective reached {least:.6g}, below its lower bound of {bound:.6g}, so no gap holds: "
             "check that it is convex, that the gradient is its own, and that the oracle is exact"

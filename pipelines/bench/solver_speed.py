@@ -34,14 +34,15 @@ def sparse_logistic(data: Path, names: tuple[str, ...] = ("a9a", "w7a")) -> None
 
 
 def _measure(solve: Solver, X: sp.csr_array, y: np.ndarray) -> tuple[float, float]:
-    """Seconds, and the Wolfe gap of the answer, found apart from the solver."""
+    """Seconds, NaN for a run that fell short, and the Wolfe gap of the answer, found apart from the solver."""
     times = []
     for _ in range(3):
         started = time.perf_counter()
         x = solve(X, y)
         times.append(time.perf_counter() - started)
     gradient = objectives.Logistic(X, y).gradient(x)
-    return min(times), float(gradient @ x + RADIUS * np.abs(gradient).max())
+    gap = float(gradient @ x + RADIUS * np.abs(gradient).max())
+    return min(times) if gap <= GAP else np.nan, gap
 
 
 def _start(X: sp.csr_array) -> np.ndarray:
@@ -60,11 +61,16 @@ def _with_copt(X: sp.csr_array, y: np.ndarray) -> np.ndarray:
         """Its own test is on the pairwise gap, which is larger: stop it at the same Wolfe gap as ours."""
         return bool(scope["grad"] @ scope["x"] + RADIUS * np.abs(scope["grad"]).max() > GAP)
 
+    def oracle(descent: np.ndarray, x: np.ndarray, active: dict) -> tuple:
+        """copt 0.9.2 keeps a dropped vertex with weight 0, and then stalls on steps of length 0 from it."""
+        in_use = {vertex: weight for vertex, weight in active.items() if weight > 0}
+        return copt.constraint.L1Ball(RADIUS).lmo_pairwise(descent, x, in_use)
+
     with contextlib.redirect_stdout(io.StringIO()):
         return copt.minimize_frank_wolfe(
             copt.loss.LogLoss(sp.csr_matrix(X), 1.0 * (y == y.max())).f_grad,
             _start(X),
-            copt.constraint.L1Ball(RADIUS).lmo_pairwise,
+            oracle,
             x0_rep=(1.0, 0),
             variant="pairwise",
             jac=True,

@@ -49,19 +49,15 @@ def robust(data: Path, report: Report, quick: bool) -> None:
     train, test = _split(ratings, held_out=0.5)
 
     def normalised_error(x: LowRankMatrix) -> float:
-        return (
-            huber(HUBER_DELTA, x.predict(*test.coords) - test.data).sum()
-            / huber(HUBER_DELTA, test.data).sum()
-        )
+        errors = x.predict(*test.coords) - test.data
+        return huber(HUBER_DELTA, errors).sum() / huber(HUBER_DELTA, test.data).sum()
 
-    measures = {
+    measures: dict[str, Measure] = {
         "held-out RMSE": lambda x: _rms(x.predict(*test.coords) - test.data),
         "normalised error": normalised_error,
     }
     objective = objectives.RobustCompletion(train, HUBER_DELTA)
-    fitting = round(
-        float(train.data.mean() * np.sqrt(np.prod(train.shape)))
-    )  # the norm of the mean everywhere
+    fitting = round(train.data.mean() * np.sqrt(np.prod(train.shape)))  # the norm of the mean everywhere
     for panels, radius in zip(report.panels(f"Robust completion of {name}", 2, 4), (5, fitting), strict=True):
         _compare(report, panels, objective, radius, jacobi.contenders(4.5, 2 / 3), measures, quick)
 

@@ -63,7 +63,7 @@ def _race(
     diameter: float,
     quick: bool,
 ) -> None:
-    guesses = {"first_lipschitz": objective.lipschitz / 1000, "diameter": diameter}
+    guesses = {"lipschitz": objective.lipschitz / 1000, "diameter": diameter}
     contenders: Contenders = {"FW": FW, "CGS": {"method": "cgs"}, "CGS-ls": {"method": "cgs-ls", **guesses}}
     for label, arguments in progress_bar(title, contenders.items(), unit="method"):
         result = minimize(objective, region, tol=GAP, **arguments | (QUICK_LIMITS if quick else LIMITS))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import solve_triangular
 
 from solvers.arrays import Array
 from solvers.objectives.regression import Regression
@@ -27,14 +28,16 @@ class NewtonModel:
         diagonal = hessian.diagonal()
         ridge = 1e-9 * diagonal + 1e-20 * (diagonal.max() + np.abs(gradient).max())
         root = np.linalg.cholesky(hessian + np.diag(np.maximum(ridge, 1e-300)))
-        return cls(here.x.ravel()[entries], root, np.linalg.solve(root, gradient))
+        return cls(
+            here.x.ravel()[entries], root, solve_triangular(root, gradient, lower=True, check_finite=False)
+        )
 
     def residuals(self, points: Array) -> Array:
         return (points - self.centre) @ self.root + self.shift
 
     def free_minimum(self) -> Array:
         """Where the region allows it, this is more precise than a mixture of distant vertices."""
-        return self.centre - np.linalg.solve(self.root.T, self.shift)
+        return self.centre - solve_triangular(self.root.T, self.shift, check_finite=False)
 
     def minimum_on_sphere(self, radius: float) -> Array:
         """For a radius below the free minimum's norm: the ridge solution of that norm."""

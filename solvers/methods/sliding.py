@@ -37,19 +37,15 @@ def sliding(problem: Problem, x: Array, single_step: bool = False) -> Iterator[S
 
 
 def sliding_with_line_search(
-    problem: Problem, x: Array, first_lipschitz: float | None = None, diameter: float | None = None
+    problem: Problem, x: Array, lipschitz: float | None = None, diameter: float | None = None
 ) -> Iterator[State]:
     """Algorithm 10 with the parameters of (2.21). Its gap is that of (2.9).
 
-    Its guesses default to L / 1000 and D / 20, as in section 2.4.
+    `lipschitz` and `diameter` are guesses. They default to L / 1000 and D / 20, as in section 2.4.
     """
     yield (here := problem.probe(x))
-    L = (
-        1e-3 * problem.lipschitz
-        if first_lipschitz is None
-        else as_positive(first_lipschitz, "first_lipschitz")
-    )
-    D = 0.05 * problem.diameter if diameter is None else as_positive(diameter, "diameter")
+    L = as_positive(problem.lipschitz / 1000 if lipschitz is None else lipschitz, "lipschitz")
+    D = as_positive(problem.diameter / 20 if diameter is None else diameter, "diameter")
     y, Gamma, xi = x, math.inf, Plane.tangent(x, here.value, here.gradient)
     for k in count(1):
         while True:

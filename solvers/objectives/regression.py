@@ -30,6 +30,7 @@ class LinearModel(Objective):
     def __init__(self, X: Matrix, shape: tuple[int, ...] | None = None) -> None:
         self.X = as_matrix(X, "X")
         self._transpose = self.X.T
+        self._last = np.empty(0), np.empty(0)
         if not isinstance(self.X, LinearOperator):
             as_finite(self.X if isinstance(self.X, np.ndarray) else self.X.data, "X")
         self.samples, features = self.X.shape
@@ -45,7 +46,9 @@ class LinearModel(Objective):
         return self.X @ np.ravel(x)
 
     def evaluate(self, x: Array) -> tuple[float, Array]:
-        value, slopes = self.loss(self.predictions(x))
+        predictions = self.predictions(x)
+        self._last = np.array(x), predictions
+        value, slopes = self.loss(predictions)
         return value, (self._transpose @ slopes).reshape(self.shape)
 
     def value(self, x: Array) -> float:
@@ -57,13 +60,18 @@ class LinearModel(Objective):
     def slope_along(
         self, x: Array, direction: Array, gradient: Callable[[Array], Array]
     ) -> Callable[[float], float]:
-        start, change = self.predictions(x), self.predictions(direction)
+        start, change = self._predictions_again(x), self.predictions(direction)
         return lambda t: inner(self.loss(start + t * change)[1], change)
 
     @cached_property
     def lipschitz(self) -> float:
         X = aslinearoperator(self.X)
         return self.steepest * spectral_radius(X.T @ X if X.shape[0] >= X.shape[1] else X @ X.T)
+
+    def _predictions_again(self, x: Array) -> Array:
+        """A step starts where the objective was last evaluated."""
+        last, predictions = self._last
+        return predictions if np.array_equal(x, last) else self.predictions(x)
 
 
 class Regression(LinearModel):
@@ -74,7 +82,7 @@ class Regression(LinearModel):
 
     def hessian(self, x: Array, columns: Array) -> Array:
         """The Hessian's block for these entries of x, which are in rising order."""
-        weights = self.second_derivatives(self.predictions(x))
+        weights = self.second_derivatives(self._predictions_again(x))
         if isinstance(self.X, np.ndarray):
             scaled = self.X[:, columns] * np.sqrt(weights)[:, None]
             return scaled.T @ scaled

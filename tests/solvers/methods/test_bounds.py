@@ -97,7 +97,7 @@ def test_a_restart_changes_the_run(run):
 
 def test_cgs_ls_ends_within_corollary_1(run):
     tol, guess = 1e-3, L / 1000
-    k, _, gaps = history(run, "cgs-ls", tol=tol, max_iter=5000, first_lipschitz=guess, diameter=D2**0.5)
+    k, _, gaps = history(run, "cgs-ls", tol=tol, max_iter=5000, lipschitz=guess, diameter=D2**0.5)
     assert gaps[-1] <= tol
     assert (gaps <= tol / 2 + 2 * L * D2 / k**2 * (27 / 2 + 27) * (2 * L / guess) ** (1 / 3)).all()
 
