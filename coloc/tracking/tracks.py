@@ -10,7 +10,7 @@ import numpy as np
 from coloc.candidates import Candidates
 from coloc.extraction.footage import Footage
 from coloc.extraction.scan import Scan
-from coloc.progress import progress_bar
+from coloc.progress import progress_bar, report
 from coloc.result import Track
 from coloc.tracking.carry import carry_between, carry_until_gone
 from coloc.tracking.steadying import steadied
@@ -49,14 +49,12 @@ def _anchors(
         count, pins = len(scan.keyframes), footage.pins.get(scan.source.name, {})
         boxes, scores = np.full((count, 4), np.nan), np.zeros(count)
         for at, (offered, index) in enumerate(islice(chosen, count)):
-            frame, content = scan.keyframes[at], scan.contents[at]
+            frame, (low, high) = scan.keyframes[at], scan.contents[at].reshape(2, 2)
             if frame in pins:
                 boxes[at] = pins[frame] / np.tile(scan.timeline.sizes[frame], 2)
                 scores[at] = not np.isnan(boxes[at, 0])
             elif index >= 0:
-                boxes[at] = np.tile(content[:2], 2) + offered.boxes[index] * np.tile(
-                    content[2:] - content[:2], 2
-                )
+                boxes[at] = (low + offered.boxes[index].reshape(2, 2) * (high - low)).ravel()
                 scores[at] = offered.confidence[index]
         yield _Anchors(scan, boxes, scores, pins)
 
@@ -70,6 +68,7 @@ def _track_source(anchors: _Anchors) -> Track:
     scores[scan.keyframes] = anchors.scores
     # The frames on both sides of a cut are keyframes, so no gap between two keyframes holds one.
     for (start, end), steps in zip(pairwise(scan.keyframes), gaps(), strict=True):
+        report((end - start) / len(timeline))
         if end > start + 1:
             path, path_scores = _fill_gap(boxes[[start, end]], scores[[start, end]], steps)
             boxes[start + 1 : end], scores[start + 1 : end] = path[1:-1], path_scores[1:-1]
