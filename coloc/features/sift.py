@@ -6,6 +6,8 @@ have a smoother histogram, and the chi-squared distance would compare sizes rath
 
 import cv2
 import numpy as np
+from sklearn.cluster import KMeans
+from threadpoolctl import threadpool_limits
 
 WORDS = 1000
 PYRAMID = 3
@@ -37,9 +39,6 @@ def learn_codebook(descriptors: np.ndarray) -> np.ndarray:
     distinct = np.unique(descriptors, axis=0).astype(np.float32)
     if len(distinct) <= WORDS:
         return distinct
-
-    from sklearn.cluster import KMeans
-    from threadpoolctl import threadpool_limits
 
     k_means = KMeans(WORDS, init="random", n_init=1, max_iter=3, random_state=0)
     with threadpool_limits(1):  # Several threads would add up in an order that changes from run to run.
