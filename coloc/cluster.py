@@ -14,7 +14,7 @@ import cv2
 from threadpoolctl import threadpool_limits
 
 from coloc.errors import InputError
-from coloc.workers import Answer, Chore, Crew, Item
+from coloc.workers import Answer, Crew, Item
 
 try:
     import distributed
@@ -36,15 +36,11 @@ class ClusterWorkers:
         self.crew: Crew = _CrewOfTheWorker(1)
         self._client, self._address = client, address
 
-    def map(
-        self, task: Callable[[Item], Answer], items: Iterable[Item], meanwhile: Chore | None = None
-    ) -> Iterator[Answer]:
+    def map(self, task: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
         run = functools.partial(_run_task, pickle.dumps(task))
         pickled = [pickle.dumps(item) for item in items]
         futures = self._client.map(run, pickled, key=f"coloc-{uuid.uuid4().hex}", pure=False)[::-1]
         try:
-            if meanwhile:
-                meanwhile()
             while futures:
                 yield self._answer(futures.pop())
         finally:

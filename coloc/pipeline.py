@@ -5,8 +5,7 @@ import os
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import nullcontext
-from functools import partial
+from contextlib import ExitStack
 from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,7 +16,7 @@ from coloc.errors import InputError, InputWarning
 from coloc.extraction.footage import AnyPath, Footage, Pins, extract, nothing_usable
 from coloc.hints import Hint, check_hints, match_hints, read_hints
 from coloc.media import Discovery, discover
-from coloc.preloading import preload
+from coloc.preloading import Preloader
 from coloc.presets import make_preset
 from coloc.result import Result, SolverSummary
 from coloc.storage import claim_folder
@@ -76,29 +75,36 @@ def localize(
     found = _find_sources(paths, as_, out)
     given = match_hints(given, str(hints), [source.name for source in found.sources])
     clock.lap("discovery")
-    with (
-        nullcontext() if out is None else claim_folder(Path(out)) as folder,
-        extract(
-            found,
-            front_end,
-            folder and folder / CACHE,
-            every=every,
-            pins=_pins(given),
-            scheduler=scheduler,
-            meanwhile=partial(preload, front_end.model, found.sources),
-        ) as footage,
-        single_threaded_libraries(),
-    ):
-        from coloc.model import build_model  # Late, so that the workers start without them.
-        from coloc.outputs import write_outputs
-        from coloc.selection import select
-
+    later_stages = Preloader(front_end.model, found.sources)
+    with ExitStack() as stack:
+        folder = None if out is None else stack.enter_context(claim_folder(Path(out)))
+        cache = folder and folder / CACHE
+        footage = stack.enter_context(
+            extract(
+                found,
+                front_end,
+                cache,
+                every=every,
+                pins=_pins(given),
+                scheduler=scheduler,
+                on_described=later_stages.start,
+            )
+        )
         given = check_hints(given, str(hints), footage.sizes)
         _warn_of_faults(footage)
         clock.lap("extraction")
 
-        candidates = footage.candidates()
+        later_stages.start()
+        with single_threaded_libraries():
+            candidates = footage.candidates()
         clock.lap("candidates")
+
+        later_stages.wait()
+        from coloc.model import build_model
+        from coloc.outputs import write_outputs
+        from coloc.selection import select
+
+        stack.enter_context(single_threaded_libraries())  # Again, for scipy has brought its own BLAS.
         model = build_model(footage.keyframes, candidates, front_end.model, always)
         clock.lap("model")
         selection = select(model, solver)

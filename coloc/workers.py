@@ -5,18 +5,9 @@ A task handles one source. It may hand its costly steps to a `Crew`, so that a s
 
 import math
 import os
-import sys
 import threading
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import (
-    FIRST_COMPLETED,
-    CancelledError,
-    Future,
-    InvalidStateError,
-    ThreadPoolExecutor,
-    wait,
-)
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
@@ -28,7 +19,6 @@ from coloc.progress import stop_tasks_once
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
-Chore = Callable[[], object]
 
 # Each waiting job holds a decoded frame, so only enough wait to keep the threads fed.
 _SPARE_JOBS = 2
@@ -39,15 +29,13 @@ class Crew:
 
     def __init__(self, threads: int) -> None:
         self.threads = threads
-        self.first_job: Future[Any] = Future()
-        """Done from when the crew is first given a job."""
+        self.on_described: Callable[[], object] = lambda: None
+        """A job calls this when it has described a keyframe."""
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="coloc-crew")
         self._places = threading.Semaphore(threads + _SPARE_JOBS)
 
     def submit(self, job: Callable[..., Answer], *arguments: Any) -> Future[Answer]:
         """Start `job`, after waiting for a place in the queue."""
-        with suppress(InvalidStateError):
-            self.first_job.set_result(None)
         self._places.acquire()
         try:
             future = self._pool.submit(job, *arguments)
@@ -65,14 +53,8 @@ class Workers(Protocol):
     crew: Crew
     """Goes along with a task, and is the crew of whichever process runs it."""
 
-    def map(
-        self, task: Callable[[Item], Answer], items: Iterable[Item], meanwhile: Chore | None = None
-    ) -> Iterator[Answer]:
-        """The answer of `task` to each item, in order.
-
-        The caller's thread does `meanwhile` if the tasks turn out to have costly work. It starts once they
-        have loaded what they need, since two threads that import parts of one package can deadlock.
-        """
+    def map(self, task: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
+        """The answer of `task` to each item, in order."""
 
     def check_access(self, inputs: Sequence[Path], folder: Path) -> None:
         """Make sure that tasks will see `inputs` and can write in `folder`."""
@@ -84,23 +66,13 @@ class LocalWorkers:
     def __init__(self, cores: int) -> None:
         self.crew = Crew(cores)
 
-    def map(
-        self, task: Callable[[Item], Answer], items: Iterable[Item], meanwhile: Chore | None = None
-    ) -> Iterator[Answer]:
+    def map(self, task: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
         # One task more than there are cores has the next photo waiting when a core comes free.
         abandoned = threading.Event()
         pool = ThreadPoolExecutor(self.crew.threads + 1, "coloc-task", stop_tasks_once, (abandoned,))
         with single_threaded_libraries():
             try:
-                waiting = deque(pool.submit(task, item) for item in items)
-                while waiting:
-                    if meanwhile:
-                        wait([waiting[0], self.crew.first_job], return_when=FIRST_COMPLETED)
-                        if self.crew.first_job.done():
-                            with _quick_handovers():
-                                meanwhile()
-                            meanwhile = None
-                    yield waiting.popleft().result()
+                yield from pool.map(task, items)
             finally:
                 abandoned.set()
                 pool.shutdown(wait=False, cancel_futures=True)
@@ -138,17 +110,6 @@ def single_threaded_libraries() -> Iterator[None]:
             yield
     finally:
         cv2.setNumThreads(before)
-
-
-@contextmanager
-def _quick_handovers() -> Iterator[None]:
-    """Beside a thread that runs pure Python, every short numpy call would wait 5 ms to get the GIL back."""
-    before = sys.getswitchinterval()
-    sys.setswitchinterval(1e-4)
-    try:
-        yield
-    finally:
-        sys.setswitchinterval(before)
 
 
 def usable_cores() -> int:

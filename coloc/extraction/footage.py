@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
@@ -17,7 +17,7 @@ from coloc.extraction.scan import Scan, Scanner
 from coloc.media import Discovery, Skipped, discover
 from coloc.presets.base import Preset
 from coloc.progress import progress_bar
-from coloc.workers import Chore, Workers, start_workers
+from coloc.workers import Workers, start_workers
 
 AnyPath = str | os.PathLike[str]
 Pins = Mapping[str, Mapping[int, np.ndarray]]
@@ -83,9 +83,12 @@ def extract(
     as_: str = "auto",
     pins: Pins | None = None,
     scheduler: str | None = None,
-    meanwhile: Chore | None = None,
+    on_described: Callable[[], object] = lambda: None,
 ) -> Iterator[Footage]:
-    """Read `inputs` into `cache_folder`, or into a temporary cache that lasts as long as the block."""
+    """Read `inputs` into `cache_folder`, or into a temporary cache that lasts as long as the block.
+
+    `on_described` is called, on another thread, for each keyframe that this machine describes.
+    """
     found = inputs if isinstance(inputs, Discovery) else discover(inputs, as_)
     pins = pins or {}
     with ExitStack() as stack:
@@ -95,11 +98,12 @@ def extract(
         cache = Path(cache_folder).absolute()
         cache.mkdir(parents=True, exist_ok=True)
         workers = stack.enter_context(start_workers(scheduler))
+        workers.crew.on_described = on_described
         workers.check_access([source.path for source in found.sources], cache)
         videos = sum(source.kind == "video" for source in found.sources)
         scanner = Scanner(preset, cache, every, workers.crew, videos)
         items = [(source, set(pins.get(source.name, ()))) for source in found.sources]
-        outcomes = list(progress_bar("Reading", workers.map(scanner, items, meanwhile), len(items), "source"))
+        outcomes = list(progress_bar("Reading", workers.map(scanner, items), len(items), "source"))
         scans = [outcome for outcome in outcomes if isinstance(outcome, Scan)]
         skipped = [*found.skipped, *(outcome for outcome in outcomes if isinstance(outcome, Skipped))]
         if not scans:

@@ -131,8 +131,13 @@ class Scanner:
     def _describe(self, keyframes: Iterable[Neighbourhood], cache: SourceCache, jobs: "_Jobs") -> None:
         with _PREPARING:
             preset = self._prepared_preset
+
+        def describe(keyframe: Neighbourhood) -> None:
+            describe_keyframe(keyframe, preset, cache)
+            self.crew.on_described()
+
         for keyframe in keyframes:
-            jobs.start(describe_keyframe, keyframe, preset, cache)
+            jobs.start(describe, keyframe)
         jobs.finish()
 
     @cached_property
