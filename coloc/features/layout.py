@@ -5,8 +5,7 @@ import numpy as np
 from coloc.features.patches import coverage, overlaps, unit_length
 
 CELLS = 4
-DIMENSIONS = 48
-LAYOUT_WEIGHT, CONTRAST_WEIGHT, SHAPE_WEIGHT, MEAN_WEIGHT = 1.0, 0.3, 0.15, 0.0
+LAYOUT_WEIGHT, CONTRAST_WEIGHT, SHAPE_WEIGHT = 1.0, 0.3, 0.15
 LOG_ASPECTS = np.linspace(-2, 2, 17)
 
 
@@ -32,10 +31,11 @@ def box_features(coordinates: np.ndarray, boxes: np.ndarray) -> np.ndarray:
     parts = (
         (LAYOUT_WEIGHT, (cells - mean[:, None]).reshape(len(boxes), -1)),
         (CONTRAST_WEIGHT, mean - _shares(ring.reshape(len(boxes), -1)) @ flat),
-        (MEAN_WEIGHT, mean),
         (SHAPE_WEIGHT, np.exp(-8 * (log_aspect[:, None] - LOG_ASPECTS) ** 2)),
     )
-    return unit_length(np.hstack([weight**0.5 * unit_length(part) for weight, part in parts], dtype=np.float32))
+    return unit_length(
+        np.hstack([weight**0.5 * unit_length(part) for weight, part in parts], dtype=np.float32)
+    )
 
 
 def _shares(weights: np.ndarray) -> np.ndarray:

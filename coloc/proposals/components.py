@@ -1,4 +1,4 @@
-"""Boxes round the connected parts of a map above several levels, which vote for one another."""
+"""The learned preset's boxes: round the parts of a map at several levels, with touching instances split."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,14 +9,14 @@ import numpy as np
 from coloc.boxes import iou
 from coloc.features.patches import rescaled
 from coloc.features.superpixels import Superpixels
+from coloc.proposals.levels import find_parts, support
 
-COARSE_LEVELS = np.linspace(0.42, 0.75, 5)
 LEVELS = np.array([0.3, 0.4, 0.48, 0.56, 0.64, 0.72, 0.8, 0.88])
 BEST_LEVEL, LEVEL_SPREAD = 0.63, 0.14
+"""The levels' votes follow this bell curve."""
 PARTS_PER_LEVEL = 3
-SMALLEST_SHARE = 0.08
-BORDER_VOTE = 0.6
-"""A part's vote shrinks by this for each edge of the picture that it touches, as ground and sky do."""
+SMALLEST_PART = 0.08
+"""As a share of the level's largest."""
 SHALLOWEST_NOTCH = 0.12
 HALF_VOTE = 0.4
 STABILITY = 0.3
@@ -25,73 +25,46 @@ STABILITY = 0.3
 @dataclass(frozen=True, eq=False)
 class Proposals:
     boxes: np.ndarray
+    prior: np.ndarray
     support: np.ndarray
     """From 0 to 1: how much of the vote each box overlaps."""
-    prior: np.ndarray
-
-
-def most_agreed_box(heat: np.ndarray) -> tuple[np.ndarray, float]:
-    """The one box, in whole patches, that a map from 0 to 1 suggests most, and its support."""
-    boxes, levels, areas, _ = _parts(heat, COARSE_LEVELS)
-    votes = areas / np.bincount(levels, areas)[levels] * _border_votes(boxes) / len(COARSE_LEVELS)
-    support = iou(boxes[:, None], boxes) ** 2 @ votes
-    return boxes[support.argmax()], float(support.max())
 
 
 def propose_boxes(heat: np.ndarray, superpixels: Superpixels) -> Proposals:
-    """Boxes from a map of patches, snapped to the picture's edges, with touching instances also split."""
     fine = rescaled(superpixels.snap(heat))
-    boxes, levels, areas, labels = _parts(fine, LEVELS)
-    excess = fine - (LEVELS[:, None, None] - 0.2)
-    masses = np.bincount(labels.ravel(), excess.ravel(), len(boxes) + 1)[1:] + 1e-9
-    shares = masses / np.bincount(levels, masses)[levels]
-    level_votes = np.exp(-0.5 * ((LEVELS - BEST_LEVEL) / LEVEL_SPREAD) ** 2)
-
-    found, votes = [], []
-    for level, level_vote in enumerate(level_votes / level_votes.sum()):
-        parts = np.flatnonzero((levels == level) & (shares >= SMALLEST_SHARE * shares[levels == level].max(initial=0)))
-        parts = parts[np.argsort(-shares[parts])][:PARTS_PER_LEVEL]
-        found += list(boxes[parts])
-        votes += list(level_vote * shares[parts])
-        if len(parts) and LEVELS[level] > 0.4:
-            for half, share in _halves((labels[level] == parts[0] + 1) * (fine - LEVELS[level])):
-                found.append(half)
-                votes.append(HALF_VOTE * level_vote * shares[parts[0]] * share)
-    boxes = np.array(found)
-    overlap = iou(boxes[:, None], boxes)
-    support = overlap**2 @ (votes * _border_votes(boxes))
+    rectangles, votes = map(np.array, zip(*_voting_rectangles(fine), strict=True))
+    boxes = rectangles / (fine.shape[::-1] * 2)
+    supports = support(boxes, votes)
     # A box that hardly changes from level to level has a real edge.
-    prior = (support + 1e-3) * (overlap**6).sum(axis=1) ** STABILITY
-    distinct = np.sort(np.unique(boxes, axis=0, return_index=True)[1])
-    return Proposals(boxes[distinct], support[distinct], prior[distinct] / prior.max())
+    prior = (supports + 1e-3) * (iou(boxes[:, None], boxes) ** 6).sum(axis=1) ** STABILITY
+    distinct = ~np.tril((rectangles[:, None] == rectangles).all(axis=2), -1).any(axis=1)
+    return Proposals(boxes[distinct], prior[distinct] / prior.max(), supports[distinct])
 
 
-def _parts(heat: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Each part's box, level and area, and a picture for each level in which part i is labelled i + 1."""
-    rows, columns = heat.shape
-    # All levels are labelled in one call, one below the other, with an empty row between.
-    stacked = np.zeros((len(levels), rows + 1, columns), np.uint8)
-    stacked[:, :rows] = heat >= levels[:, None, None] * heat.max()
-    _, labels, statistics, _ = cv2.connectedComponentsWithStats(stacked.reshape(-1, columns), connectivity=4)
-    x, y, width, height, areas = statistics[1:].T
-    level, y = np.divmod(y, rows + 1)
-    boxes = np.column_stack([x, y, x + width, y + height]) / (columns, rows, columns, rows)
-    return boxes, level, areas, labels.reshape(stacked.shape)[:, :rows]
+def _voting_rectangles(heat: np.ndarray) -> Iterator[tuple[np.ndarray, float]]:
+    parts = find_parts(heat, LEVELS)
+    bell = np.exp(-0.5 * ((LEVELS - BEST_LEVEL) / LEVEL_SPREAD) ** 2)
+    for level, level_vote in enumerate(bell / bell.sum()):
+        here = np.flatnonzero(parts.level == level)
+        largest, *others = here[np.argsort(-parts.share[here])[:PARTS_PER_LEVEL]]
+        for part in (largest, *others):
+            if parts.share[part] >= SMALLEST_PART * parts.share[largest]:
+                yield parts.rectangles[part], level_vote * parts.share[part]
+        if LEVELS[level] > 0.4:
+            x0, y0, x1, y1 = parts.rectangles[largest]
+            mask = parts.labels[level, y0:y1, x0:x1] == largest + 1
+            for half, share in _halves(mask * (heat[y0:y1, x0:x1] - float(LEVELS[level]))):
+                yield np.add(half, (x0, y0, x0, y0)), HALF_VOTE * level_vote * parts.share[largest] * share
 
 
-def _border_votes(boxes: np.ndarray) -> np.ndarray:
-    return BORDER_VOTE ** (np.abs(boxes - (0, 0, 1, 1)) < 0.01).sum(axis=1)
-
-
-def _halves(part: np.ndarray) -> Iterator[tuple[np.ndarray, float]]:
-    """The boxes on either side of the deepest notch in a part's column sums, and their shares of it."""
+def _halves(part: np.ndarray) -> Iterator[tuple[tuple[int, int, int, int], float]]:
+    """The rectangles on either side of the deepest notch in a part's column sums, and their shares of it."""
     sums = cv2.GaussianBlur(part.sum(axis=0)[None], (0, 0), 1.5)[0]
     brim = np.minimum(np.maximum.accumulate(sums), np.maximum.accumulate(sums[::-1])[::-1])
     notch = int((brim - sums).argmax())
-    if brim[notch] - sums[notch] <= SHALLOWEST_NOTCH * sums.max():
+    if brim[notch] - sums[notch] <= SHALLOWEST_NOTCH * max(sums.max(), 0):
         return
     for start, half in ((0, part[:, :notch]), (notch, part[:, notch:])):
         x, y, width, height = cv2.boundingRect((half > 0).astype(np.uint8))
         if width:
-            box = np.array([start + x, y, start + x + width, y + height]) / np.tile(part.shape[::-1], 2)
-            yield box, float(half.sum() / part.sum())
+            yield (start + x, y, start + x + width, y + height), float(half.sum() / part.sum())

@@ -4,11 +4,13 @@ From the seeds, two steps alternate: put one box on each picture's map, and regr
 boxes hold. The single compact box keeps the fit from drifting to whatever is most widespread.
 """
 
+from collections.abc import Sequence
+
 import cv2
 import numpy as np
 
-from coloc.features.patches import Patches, coverage, rescaled
-from coloc.proposals.components import most_agreed_box
+from coloc.features.patches import Patches, coverage, rescaled, unit_length
+from coloc.proposals.levels import most_agreed_box
 from coloc.saliency.ridge import PatchRidge
 from coloc.saliency.sample import Sample
 from coloc.saliency.seeds import seed_maps
@@ -18,6 +20,8 @@ SEED_PENALTY = 60
 """Heavy, so that the first fit keeps what the seeds share and does not learn each by heart."""
 PENALTY = 12
 ROUNDS = 10
+SETTLED = 0.9995
+"""The cosine between two rounds' fits at which the rest are spared."""
 OBJECT_LEVEL = 0.5
 BAND_WEIGHT = 0.65
 HALO_WEIGHT = 0.3
@@ -25,45 +29,44 @@ ATTENTION_WEIGHT = 0.6
 MOTION_WEIGHT = 4
 CUE_SCENES = 2
 """With this many scenes more than one, attention and motion keep half their weight."""
-HINT_SAY = 0.2
-"""What the hinted pictures get together, on top of the sample's say of 1."""
+GATE_POWER = 6
+"""Attention and motion favour the object that hints overrule, so their gates are much narrower."""
 
 
-def learn_direction(sample: Sample, ridge: PatchRidge) -> np.ndarray:
-    hinted = np.array([hint is not None for hint in sample.hints])
-    say = sample.say + HINT_SAY * hinted / max(hinted.sum(), 1)
+def learn_direction(
+    sample: Sample, ridge: PatchRidge, gates: Sequence[np.ndarray] | None = None
+) -> np.ndarray:
+    """`gates`, a map from 0 to 1 for each picture, confine the search to where the user's hints point."""
+    allowed: Sequence[np.ndarray | float] = gates or [1.0] * len(sample.pictures)
+    strictly = [gate**GATE_POWER for gate in allowed]
     # In a few scenes the background is shared too, so attention and motion must keep the fit on the object.
     cue_weight = CUE_SCENES / (sample.scenes - 1 + CUE_SCENES)
-    anchors = [cue_weight * _anchor(picture) for picture in sample.pictures]
+    anchors = [
+        cue_weight * gate * _anchor(each) for each, gate in zip(sample.pictures, strictly, strict=True)
+    ]
 
-    seeds = [seed >= np.quantile(seed, 1 - SEED_SHARE) for seed in seed_maps(sample, ridge)]
-    coefficients = ridge.fit([_against_surroundings(seed) for seed in seeds], say, SEED_PENALTY)
+    seeds = [seed >= np.quantile(seed, 1 - SEED_SHARE) for seed in seed_maps(sample, ridge, strictly)]
+    coefficients = ridge.fit([_against_surroundings(seed) for seed in seeds], SEED_PENALTY)
     for _ in range(ROUNDS):
-        maps = map(rescaled, ridge.predict(coefficients))
-        found = [_target(heat, hint) for heat, hint in zip(maps, sample.hints, strict=True)]
-        spread = np.sqrt(say @ [target.var() for target in found] / say.sum()) + 1e-9
-        targets = [
-            target / spread + (hint is None) * anchor
-            for target, hint, anchor in zip(found, sample.hints, anchors, strict=True)
-        ]
-        coefficients = ridge.fit(targets, say, PENALTY)
+        maps = zip(ridge.predict(coefficients), allowed, strict=True)
+        found = [_target(rescaled(rescaled(heat) * gate)) for heat, gate in maps]
+        spread = np.sqrt(sample.say @ [target.var() for target in found]) + 1e-9
+        targets = [target / spread + anchor for target, anchor in zip(found, anchors, strict=True)]
+        before, coefficients = coefficients, ridge.fit(targets, PENALTY)
+        if unit_length(before) @ unit_length(coefficients) > SETTLED:
+            break
     return ridge.axes @ coefficients
 
 
-def _target(heat: np.ndarray, hint: np.ndarray | None) -> np.ndarray:
-    """The warm patches of the picture's one box, weighted by how clear that box is."""
-    if hint is not None:
-        inside = coverage(hint, heat.shape)
-        warm = _warm(heat / (np.max(heat * inside) + 1e-6))
-        return HINT_CLARITY * _standardised(_against_surroundings(inside * (HB + (1 - HB) * warm)))
-    box, clarity = most_agreed_box(heat)
-    return clarity * _standardised(_against_surroundings(coverage(box, heat.shape) * _warm(heat)))
-
-HB = 0.5
-HINT_CLARITY = 0.6
-
-def _warm(heat: np.ndarray) -> np.ndarray:
+def warmth(heat: np.ndarray) -> np.ndarray:
+    """Nearly 1 where a map shows the object, and nearly 0 elsewhere."""
     return 1 / (1 + np.exp(16 * (OBJECT_LEVEL - heat)))
+
+
+def _target(heat: np.ndarray) -> np.ndarray:
+    """The warm patches of the picture's one box, weighted by how clear that box is."""
+    box, clarity = most_agreed_box(heat)
+    return clarity * _standardised(_against_surroundings(coverage(box, heat.shape) * warmth(heat)))
 
 
 def _against_surroundings(mask: np.ndarray) -> np.ndarray:

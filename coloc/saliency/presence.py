@@ -3,44 +3,50 @@
 import numpy as np
 
 from coloc.features.patches import Patches, coverage, unit_length
-from coloc.proposals.components import most_agreed_box
+from coloc.proposals.levels import most_agreed_box
 from coloc.saliency.sample import Sample
 
-TYPICAL_QUANTILE = 0.65
-"""Above the median, so that half of a run may lack the object."""
-LEAST_LIKENESS = 0.62
+LEAST_LIKENESS = 0.56
+LEAST_AMONG_PEERS = 0.68
+"""A run whose objects are much alike asks for more: this share of what its lower third reaches."""
 SHARPNESS = 20
+"""Log-odds of presence for each unit of likeness."""
 OWN_SCENE = 0.01
 """The weight of a picture's own scene, which decides only where there is no other."""
-ROUNDS = 4
+ROUNDS = 6
 
 
 class Presence:
     def __init__(self, sample: Sample, direction: np.ndarray) -> None:
-        self._sample = sample
         pictures = zip(sample.pictures, sample.hints, strict=True)
-        self._looks = np.array([look(picture, picture.response(direction), hint) for picture, hint in pictures])
+        self._sample = sample
+        self._looks = np.array([_look(each, each.response(direction), hint) for each, hint in pictures])
         hinted = np.array([hint is not None for hint in sample.hints])
         cosines = self._looks @ self._looks.T
-        neighbours = sample.apart + OWN_SCENE * (1 - 0.99 * np.eye(len(cosines)))
-        self._say = sample.say
-        # Strays lose their say in turn, so that they cannot vouch for one another.
+        neighbours = np.where(np.eye(len(cosines)), 1e-9, sample.apart + OWN_SCENE)
+        self._say = sample.say * np.where(hinted, 1, 0.01)
+        # Strays lose their say round by round, so that they cannot vouch for one another.
         for _ in range(ROUNDS):
             likeness = (cosines * neighbours) @ self._say / (neighbours @ self._say)
-            typical = np.quantile(likeness, TYPICAL_QUANTILE, weights=sample.say, method="inverted_cdf")
-            self._typical = max(float(typical), 1e-3)
-            self._say = sample.say * np.where(hinted, 1, (likeness / self._typical).clip(0.01, 1) ** 3)
+            self._usual = max(_quantile(likeness, 0.55, self._say), 1e-3)
+            self._say = sample.say * np.where(hinted, 1, (likeness / self._usual).clip(0.01, 1) ** 3)
+        lower_third = _quantile(likeness, 0.33, sample.say) / self._usual
+        self._threshold = max(LEAST_LIKENESS, LEAST_AMONG_PEERS * min(lower_third, 1))
 
     def likeness(self, picture: Patches, shot: int, heat: np.ndarray) -> float:
         """How much the picture's best box resembles the object, where 1 is usual for this run."""
         weights = (self._sample.apart_from(picture, shot) + OWN_SCENE) * self._say
-        return float(weights @ (self._looks @ look(picture, heat)) / weights.sum() / self._typical)
+        return float(weights @ (self._looks @ _look(picture, heat)) / weights.sum() / self._usual)
 
     def chance(self, likeness: float) -> float:
-        return float(1 / (1 + np.exp(SHARPNESS * (LEAST_LIKENESS - np.clip(likeness, 0, 1)))))
+        return float(1 / (1 + np.exp(SHARPNESS * (self._threshold - np.clip(likeness, 0, 1)))))
 
 
-def look(picture: Patches, heat: np.ndarray, box: np.ndarray | None = None) -> np.ndarray:
+def _look(picture: Patches, heat: np.ndarray, box: np.ndarray | None = None) -> np.ndarray:
     """The mean direction of the hottest patches in `box`, or in the map's own best box."""
     inside = coverage(most_agreed_box(heat)[0] if box is None else box, heat.shape)
     return unit_length((inside * np.exp(10 * heat)).ravel() @ picture.features)
+
+
+def _quantile(values: np.ndarray, share: float, weights: np.ndarray) -> float:
+    return float(np.quantile(values, share, weights=weights, method="inverted_cdf"))

@@ -13,6 +13,7 @@ class PatchRidge:
     """Works along the patches' leading principal axes, where one fit costs a product and a division."""
 
     def __init__(self, sample: Sample) -> None:
+        self.say = sample.say
         self.shapes = [picture.shape for picture in sample.pictures]
         features = [picture.features for picture in sample.pictures]
         self.mean = (sample.say @ [each.mean(axis=0) for each in features]).astype(np.float32)
@@ -28,13 +29,13 @@ class PatchRidge:
     def project(self, features: np.ndarray, dimensions: int = DIMENSIONS) -> np.ndarray:
         return features @ self.axes[:, :dimensions] - self.mean @ self.axes[:, :dimensions]
 
-    def fit(self, targets: Sequence[np.ndarray], weights: np.ndarray, penalty: float) -> np.ndarray:
+    def fit(self, targets: Sequence[np.ndarray], penalty: float) -> np.ndarray:
         """The coefficients, with an intercept for each picture. `penalty` is in mean variances."""
         covariances = [
             (target - target.mean()).astype(np.float32).ravel() @ coordinates
             for target, coordinates in zip(targets, self.coordinates, strict=True)
         ]
-        return (weights @ covariances / (self.variances + penalty)).astype(np.float32)
+        return (self.say @ covariances / (self.variances + penalty)).astype(np.float32)
 
     def predict(self, coefficients: np.ndarray) -> list[np.ndarray]:
         pictures = zip(self.coordinates, self.shapes, strict=True)

@@ -26,6 +26,13 @@ class Sample:
     scenes: float
     """How many different scenes there are: 1 for a single shot, however long."""
 
+    @property
+    def hinted(self) -> list[tuple[Patches, np.ndarray]]:
+        """The pictures that have a hinted box, each with that box."""
+        return [
+            (each, hint) for each, hint in zip(self.pictures, self.hints, strict=True) if hint is not None
+        ]
+
     def apart_from(self, picture: Patches, shot: int) -> np.ndarray:
         """(n,): a row of `apart` for any keyframe of the run."""
         return _apart(self.summaries @ picture.summary, self.shots == shot)

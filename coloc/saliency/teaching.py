@@ -1,0 +1,70 @@
+"""What hinted boxes teach the rest of the run: which object is meant, and what belongs to it."""
+
+import numpy as np
+
+from coloc.features.patches import Patches, coverage, unit_length
+from coloc.saliency.detector import PENALTY, learn_direction, warmth
+from coloc.saliency.ridge import PatchRidge
+from coloc.saliency.sample import Sample
+
+FAIR_AGREEMENT = 0.4
+"""Below this, the object found without hints may be the wrong one, and a rival is sought."""
+CHANGE_OF_MIND = 0.2
+"""How much better the rival must agree with the hints to replace it."""
+STEPS = 4
+SAME_KIND = 0.6
+"""A patch outside a hinted box with a larger cosine to its content may be another instance."""
+
+
+def follow_hints(sample: Sample, ridge: PatchRidge, direction: np.ndarray) -> np.ndarray:
+    """`direction`, replaced if the hints show another object, and then corrected where they contradict it."""
+    if not sample.hinted:
+        return direction
+    agreement = _agreement(sample, direction)
+    if agreement < FAIR_AGREEMENT:
+        doubt = 1 - agreement / FAIR_AGREEMENT
+        gates = [
+            likeness * (1 - doubt * warmth(picture.response(direction)))
+            for picture, likeness in zip(sample.pictures, _likeness_to_hints(sample, ridge), strict=True)
+        ]
+        rival = learn_direction(sample, ridge, gates)
+        if _agreement(sample, rival) > agreement + CHANGE_OF_MIND:
+            direction = rival
+
+    stride = np.linalg.norm(direction) * PENALTY / (ridge.variances + PENALTY)
+    for _ in range(STEPS):
+        error = np.mean([_error(picture, box, ridge, direction) for picture, box in sample.hinted], axis=0)
+        direction = direction + ridge.axes @ (stride * error).astype(np.float32)
+    return direction
+
+
+def _likeness_to_hints(sample: Sample, ridge: PatchRidge) -> list[np.ndarray]:
+    """Maps that are 1 where a picture is most like what the hinted boxes hold and unlike what they leave out."""
+    contrasts = []
+    for picture, box in sample.hinted:
+        inside, patches = coverage(box, picture.shape), unit_length(ridge.project(picture.features))
+        held, left = (((0.1 + picture.attention) * part).ravel() @ patches for part in (inside, 1 - inside))
+        contrasts.append(unit_length(held) - unit_length(left) / 2)
+    likenesses = [unit_length(coordinates) @ np.mean(contrasts, axis=0) for coordinates in ridge.coordinates]
+    return [
+        np.exp(likeness - likeness.max()).reshape(shape)
+        for likeness, shape in zip(likenesses, ridge.shapes, strict=True)
+    ]
+
+
+def _agreement(sample: Sample, direction: np.ndarray) -> float:
+    """The mean cosine between the hinted boxes and the warm parts of their pictures."""
+    pairs = [(coverage(box, each.shape), warmth(each.response(direction))) for each, box in sample.hinted]
+    return float(np.mean([unit_length(box.ravel()) @ unit_length(warm.ravel()) for box, warm in pairs]))
+
+
+def _error(picture: Patches, box: np.ndarray, ridge: PatchRidge, direction: np.ndarray) -> np.ndarray:
+    """A perceptron's step: towards the box's content if that is cold, away from what is warm outside it."""
+    heat, inside = picture.response(direction).ravel(), coverage(box, picture.shape).ravel()
+    coordinates, warm = ridge.project(picture.features), warmth(heat)
+    core = inside * np.exp(4 * heat)
+    core /= core.sum()
+    likeness = unit_length(coordinates) @ unit_length(core @ coordinates)
+    false = (1 - inside) * warm / (1 + np.exp(15 * (likeness - SAME_KIND)))
+    weights = (1 - core @ warm) * core - false / (false.sum() + inside.sum())
+    return (weights - weights.mean()) @ coordinates
