@@ -99,7 +99,7 @@ def localize(
             candidates = footage.candidates()
         clock.lap("candidates")
 
-        later_stages.wait()
+        later_stages.wait()  # They are imported late, so that the work above starts without them.
         from coloc.model import build_model
         from coloc.outputs import write_outputs
         from coloc.selection import select
