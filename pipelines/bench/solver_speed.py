@@ -34,7 +34,7 @@ def sparse_logistic(data: Path, names: tuple[str, ...] = ("a9a", "w7a")) -> None
 
 
 def _measure(solve: Solver, X: sp.csr_array, y: np.ndarray) -> tuple[float, float]:
-    """Seconds, NaN for a run that fell short, and the Wolfe gap of the answer, found apart from the solver."""
+    """Seconds, NaN for a run that fell short, and the Wolfe gap, found apart from the solver."""
     times = []
     for _ in range(3):
         started = time.perf_counter()

@@ -44,5 +44,5 @@ def compare(
 
 
 def typical(errors: np.ndarray, iteration: int) -> float:
-    """The median over the last tenth of the way to this iteration, since open-loop steps zigzag."""
-    return float(np.median(errors[iteration - iteration // 10 : iteration + 1]))
+    """The mean over the last tenth of the way to this iteration, since open-loop steps zigzag."""
+    return float(np.mean(errors[iteration - iteration // 10 : iteration + 1]))

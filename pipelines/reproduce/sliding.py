@@ -12,13 +12,13 @@ from pipelines.reproduce.report import Report, finish
 from solvers import minimize, objectives, regions
 
 GAP = 0.01
-LIMITS = {"max_iter": 3000, "max_time": 60}  # in place of the thesis's 30 minutes
+LIMITS = {"max_iter": 3000, "max_time": 30}  # in place of the thesis's 30 minutes
 QUICK_LIMITS = {"max_iter": 20, "max_time": 0.5}
 
 
 def spectrahedron(data: Path, report: Report, quick: bool) -> None:
-    """Instances 1, 3 and 7 of Table 2.1."""
-    instances = [(20, 10, 0.6)] if quick else [(500, 100, 0.2), (1000, 100, 0.2), (500, 100, 0.6)]
+    """Instances 1 and 3 of Table 2.1."""
+    instances = [(20, 10, 0.6)] if quick else [(500, 100, 0.2), (1000, 100, 0.2)]
     panels = report.panels("Least squares over the spectrahedron", 1, len(instances))[0]
     for axes, (rows, size, density) in zip(panels, instances, strict=True):
         rng = np.random.default_rng(0)
