@@ -32,6 +32,9 @@ class ModelSettings:
 
     sharpness: float = 1.0
     """The similarity kernel's gamma, times the mean distance between boxes."""
+    normalised: bool = True
+    """Divide similarities by each box's own degree, as (4.1) does, rather than by the mean degree. It makes
+    unusual boxes that resemble one another count as much as usual ones."""
     ridge: float = 0.1
     """The kappa of (4.6), as a share of the features' total variance."""
     prune: float = 0.5

@@ -20,7 +20,8 @@ def similarity_factors(
     D holds the rows' means rather than their sums, so the entries are near 1 in a run of any size.
     """
     factors = _kernel_factors(features, landmarks, settings)
-    factors /= np.sqrt(np.maximum(_degrees(factors, layers), LEAST_DEGREE))[:, None]
+    degrees = np.maximum(_degrees(factors, layers), LEAST_DEGREE)
+    factors /= np.sqrt(degrees[:, None] if settings.normalised else layers.box_shares @ degrees)
     return factors
 
 

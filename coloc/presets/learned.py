@@ -18,11 +18,17 @@ from coloc.proposals.components import Proposals, propose_boxes
 from coloc.saliency.detector import PENALTY, learn_direction
 from coloc.saliency.presence import Presence
 from coloc.saliency.ridge import PatchRidge
-from coloc.saliency.sample import draw_sample
+from coloc.saliency.sample import Sample, draw_sample
 from coloc.saliency.teaching import follow_hints
 
 FEATURE_AXES = 48
 """How many of the patches' principal axes go into a box's features."""
+MANY_STRAYS = 0.12
+"""Where pictures without the object have more say than this, it is learned again without them."""
+MOTION_SHARE = 0.18
+"""Of the map that boxes are cut from. It tells what moves from what merely looks the same."""
+FIRMNESS = 6
+"""Within one scene any box resembles itself from frame to frame, so with few the prior must count more."""
 
 
 class LearnedPreset:
@@ -31,7 +37,15 @@ class LearnedPreset:
     cache_key = "learned-3"
     longest_side = 448
     model = ModelSettings(
-        "cosine", similarity=8, discriminative=0.3, temporal=2, prune=0.2, hints=0.3, rank=128
+        kernel="cosine",
+        similarity=6.5,
+        discriminative=0.3,
+        temporal=3,
+        sharpness=2,
+        normalised=False,
+        prune=0.2,
+        hints=0.3,
+        rank=128,
     )
 
     def __init__(self, weights: Path | None = None) -> None:
@@ -60,18 +74,22 @@ class _SharedObject:
 
     def __init__(self, keyframes: Sequence[Keyframe]) -> None:
         sample = draw_sample(keyframes)
+        self._learn(sample, sample)
+        if MANY_STRAYS < sample.say @ self.presence.strays < 1:
+            self._learn(sample.subset(~self.presence.strays), sample)
+
+    def _learn(self, sample: Sample, with_strays: Sample) -> None:
         self.ridge = PatchRidge(sample)
         self.direction = follow_hints(sample, self.ridge, learn_direction(sample, self.ridge))
-        self.presence = Presence(sample, self.direction)
-        # Within one scene any box resembles itself from frame to frame, so there the prior must count more.
-        self.firmness = 1 + 2 / sample.scenes
+        self.presence = Presence(with_strays, self.direction)
+        self.firmness = 1 + FIRMNESS / sample.scenes
 
     def candidates(self, keyframe: Keyframe) -> Candidates:
         picture = Patches.unpack(keyframe.load())
         heat = picture.response(self.direction)
         likeness = self.presence.likeness(picture, keyframe.shot, heat)
         if keyframe.hinted_box is None:
-            proposals = propose_boxes(heat, picture.superpixels)
+            proposals = propose_boxes(heat + MOTION_SHARE * picture.motion, picture.superpixels)
             boxes, prior = proposals.boxes, proposals.prior**self.firmness
             confidence = _confidence(proposals, heat, likeness)
         else:
@@ -83,7 +101,7 @@ class _SharedObject:
 
 
 def _confidence(proposals: Proposals, heat: np.ndarray, likeness: float) -> np.ndarray:
-    """The chance that each box is right. The weights are a logistic fit to the benchmarks' hits and misses."""
+    """The chance that each box is right. The weights are a logistic fit to the benchmarks' results."""
     inside = coverage(proposals.boxes, heat.shape).reshape(len(proposals.boxes), -1)
     within, without = (part @ heat.ravel() / (part.sum(axis=1) + 1e-6) for part in (inside, 1 - inside))
     clarity = 1.9 * proposals.support + 5 * (within - without) + 0.5 * np.log(area(proposals.boxes))

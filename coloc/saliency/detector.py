@@ -70,7 +70,7 @@ def _target(heat: np.ndarray) -> np.ndarray:
 
 
 def _against_surroundings(mask: np.ndarray) -> np.ndarray:
-    """Counts against the patches level with the object and round it: a shoreline, or a small object's halo."""
+    """Counts against patches level with the object or round it: a shoreline, or a small object's halo."""
     mask = mask.astype(np.float32)
     mask -= BAND_WEIGHT * mask.mean(axis=1, keepdims=True)
     return mask - HALO_WEIGHT * cv2.GaussianBlur(mask, (0, 0), 3)

@@ -32,6 +32,8 @@ class Presence:
             self._say = sample.say * np.where(hinted, 1, (likeness / self._usual).clip(0.01, 1) ** 3)
         lower_third = _quantile(likeness, 0.33, sample.say) / self._usual
         self._threshold = max(LEAST_LIKENESS, LEAST_AMONG_PEERS * min(lower_third, 1))
+        self.strays = ~hinted & (likeness / self._usual < self._threshold)
+        """Which pictures of the sample seem to lack the object."""
 
     def likeness(self, picture: Patches, shot: int, heat: np.ndarray) -> float:
         """How much the picture's best box resembles the object, where 1 is usual for this run."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -15,6 +16,7 @@ SAME_SCENE = 0.8
 
 @dataclass(frozen=True, eq=False)
 class Sample:
+    keyframes: list[Keyframe]
     pictures: list[Patches]
     hints: list[np.ndarray | None]
     shots: np.ndarray
@@ -37,17 +39,25 @@ class Sample:
         """(n,): a row of `apart` for any keyframe of the run."""
         return _apart(self.summaries @ picture.summary, self.shots == shot)
 
+    def subset(self, kept: np.ndarray) -> "Sample":
+        return _weigh(list(compress(self.keyframes, kept)), list(compress(self.pictures, kept)))
+
 
 def draw_sample(keyframes: Sequence[Keyframe]) -> Sample:
     drawn = _draw(keyframes)
-    pictures = [Patches.unpack(keyframe.load()) for keyframe in drawn]
+    return _weigh(drawn, [Patches.unpack(keyframe.load()) for keyframe in drawn])
+
+
+def _weigh(drawn: list[Keyframe], pictures: list[Patches]) -> Sample:
     shots, summaries = np.array([each.shot for each in drawn]), np.array([each.summary for each in pictures])
     apart = _apart(summaries @ summaries.T, shots[:, None] == shots)
     share_of_scene = 1 / (1 - apart).sum(axis=1)
     sources = np.array([keyframe.source for keyframe in drawn])
     say = share_of_scene / np.maximum(np.bincount(sources, share_of_scene), 1)[sources]
     hints = [keyframe.hinted_box for keyframe in drawn]
-    return Sample(pictures, hints, shots, summaries, apart, say / say.sum(), float(share_of_scene.sum()))
+    return Sample(
+        drawn, pictures, hints, shots, summaries, apart, say / say.sum(), float(share_of_scene.sum())
+    )
 
 
 def _apart(cosines: np.ndarray, same_shot: np.ndarray) -> np.ndarray:
@@ -55,7 +65,7 @@ def _apart(cosines: np.ndarray, same_shot: np.ndarray) -> np.ndarray:
 
 
 def _draw(keyframes: Sequence[Keyframe]) -> list[Keyframe]:
-    """Hinted keyframes first, then a seeded draw in which every source, and every shot in it, is as likely."""
+    """Hinted keyframes first, then a seeded draw that favours no source, and no shot within a source."""
     useful = [
         keyframe
         for keyframe in keyframes

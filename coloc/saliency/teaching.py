@@ -39,7 +39,7 @@ def follow_hints(sample: Sample, ridge: PatchRidge, direction: np.ndarray) -> np
 
 
 def _likeness_to_hints(sample: Sample, ridge: PatchRidge) -> list[np.ndarray]:
-    """Maps that are 1 where a picture is most like what the hinted boxes hold and unlike what they leave out."""
+    """Maps that peak at 1 where a picture is like what the hinted boxes hold, not what they leave out."""
     contrasts = []
     for picture, box in sample.hinted:
         inside, patches = coverage(box, picture.shape), unit_length(ridge.project(picture.features))
