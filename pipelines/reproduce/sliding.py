@@ -64,7 +64,12 @@ def _race(
     quick: bool,
 ) -> None:
     guesses = {"lipschitz": objective.lipschitz / 1000, "diameter": diameter}
-    contenders: Contenders = {"FW": FW, "CGS": {"method": "cgs"}, "CGS-ls": {"method": "cgs-ls", **guesses}}
+    contenders: Contenders = {
+        "FW": FW,
+        "CGS": {"method": "cgs"},
+        "CGS-ls": {"method": "cgs-ls", **guesses},
+        "CGS-ls, our defaults": {"method": "cgs-ls"},
+    }
     for label, arguments in progress_bar(title, contenders.items(), unit="method"):
         result = minimize(objective, region, tol=GAP, **arguments | (QUICK_LIMITS if quick else LIMITS))
         axes.loglog(result.history.oracle_calls, result.history.values, label=label, linewidth=1)
