@@ -26,7 +26,7 @@ class Embedding:
 
 
 class Backbone:
-    """Runs an assembled graph on one core a call, since several pictures at once beat several cores on one."""
+    """Runs an assembled graph on one core a call: several pictures at once beat several cores on one."""
 
     def __init__(self, graph: bytes) -> None:
         self._session = _open_session(graph)

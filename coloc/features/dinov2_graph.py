@@ -89,7 +89,7 @@ class _Graph:
         return self.node("com.microsoft.DynamicQuantizeMatMul", value, integers, steps, "", bias)
 
     def normed_linears(self, value: str, norm: str, layers: list[str]) -> list[str]:
-        """Layers that read one layer norm. They take over half of its gain, so that channels quantise evenly."""
+        """Layers that read one layer norm. They take half of its gain, so that channels quantise evenly."""
         gain, shift = self.weights[f"{norm}.weight"], self.weights[f"{norm}.bias"]
         moved = np.sqrt(np.maximum(np.abs(gain), 1e-4))
         normed = self.norm(value, gain / moved, np.zeros_like(shift))
@@ -105,7 +105,9 @@ class _Graph:
         domain, _, kind = operator.rpartition(".")
         names = [value if isinstance(value, str) else self.constant(value) for value in inputs]
         output = f"{kind}_{len(self.nodes)}"
-        self.nodes.append(helper.make_node(kind, names, [output], None, None, domain, **attributes))
+        node = helper.make_node(kind, names, [output], domain=domain)
+        node.attribute.extend(helper.make_attribute(name, value) for name, value in attributes.items())
+        self.nodes.append(node)
         return output
 
     def constant(self, value: np.ndarray) -> str:

@@ -17,7 +17,7 @@ STILLNESS = 0.001
 
 
 def describe_patches(picture: np.ndarray, backbone: Backbone) -> Description:
-    rows, columns = patch_grid(*picture.shape[:2], PATCHES)
+    rows, columns = patch_grid(picture.shape[0], picture.shape[1], PATCHES)
     embedding = backbone(picture, rows, columns)
     small = resize(picture, columns * PIXELS_PER_PATCH, rows * PIXELS_PER_PATCH)
     superpixels = find_superpixels(small)

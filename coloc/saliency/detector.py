@@ -37,7 +37,7 @@ def learn_direction(
     sample: Sample, ridge: PatchRidge, gates: Sequence[np.ndarray] | None = None
 ) -> np.ndarray:
     """`gates`, a map from 0 to 1 for each picture, confine the search to where the user's hints point."""
-    allowed: Sequence[np.ndarray | float] = gates or [1.0] * len(sample.pictures)
+    allowed = gates or [np.ones(picture.shape, np.float32) for picture in sample.pictures]
     strictly = [gate**GATE_POWER for gate in allowed]
     # In a few scenes the background is shared too, so attention and motion must keep the fit on the object.
     cue_weight = CUE_SCENES / (sample.scenes - 1 + CUE_SCENES)

@@ -12,6 +12,8 @@ from coloc.features.patches import Patches
 SIZE = 80
 SAME_SCENE = 0.8
 """Pictures whose class tokens have a larger cosine show one scene, as the frames of a shot do."""
+STILL_SAY = 0.15
+"""Within a scene, a frame where nothing moves has little say: a camera may wait long for its object."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +53,8 @@ def draw_sample(keyframes: Sequence[Keyframe]) -> Sample:
 def _weigh(drawn: list[Keyframe], pictures: list[Patches]) -> Sample:
     shots, summaries = np.array([each.shot for each in drawn]), np.array([each.summary for each in pictures])
     apart = _apart(summaries @ summaries.T, shots[:, None] == shots)
-    share_of_scene = 1 / (1 - apart).sum(axis=1)
+    liveliness = STILL_SAY + np.array([picture.motion.max() ** 4 for picture in pictures])
+    share_of_scene = liveliness / ((1 - apart) @ liveliness)
     sources = np.array([keyframe.source for keyframe in drawn])
     say = share_of_scene / np.maximum(np.bincount(sources, share_of_scene), 1)[sources]
     hints = [keyframe.hinted_box for keyframe in drawn]

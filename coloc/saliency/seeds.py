@@ -17,7 +17,7 @@ MATCHED_PICTURES = 32
 MATCHED_PATCHES = 16
 
 
-def seed_maps(sample: Sample, ridge: PatchRidge, gates: Sequence[np.ndarray | float]) -> list[np.ndarray]:
+def seed_maps(sample: Sample, ridge: PatchRidge, gates: Sequence[np.ndarray]) -> list[np.ndarray]:
     """A map for each picture of the sample. `gates`, from 0 to 1, say where the object may be."""
     # The mean class token says what the run is about, once enough scenes cancel one another's settings.
     theme = (sample.say @ sample.summaries).astype(np.float32)
@@ -40,7 +40,7 @@ def _commonness(
     sample: Sample, directions: Sequence[np.ndarray], seeds: Sequence[np.ndarray]
 ) -> Iterator[np.ndarray]:
     """For each picture: every patch's cosine with the nearest seed of another scene, averaged over scenes."""
-    matched = np.arange(0, len(seeds), -(-len(seeds) // MATCHED_PICTURES))
+    matched = range(0, len(seeds), -(-len(seeds) // MATCHED_PICTURES))
     strongest = [np.argsort(-seeds[index], axis=None)[: 3 * MATCHED_PATCHES : 3] for index in matched]
     prototypes = np.stack([directions[index][top] for index, top in zip(matched, strongest, strict=True)], 1)
     weights = sample.apart[:, matched] * sample.say[matched] * sample.scenes
