@@ -34,7 +34,7 @@ FIRMNESS = 6
 class LearnedPreset:
     """See `coloc.presets.base.Preset`."""
 
-    cache_key = "learned-3"
+    cache_key = "learned-4"
     longest_side = 448
     model = ModelSettings(
         kernel="cosine",

@@ -12,6 +12,9 @@ from coloc.tracking.steps import Step
 _LEAST_VISIBLE = 0.25
 # An object vanishes where a step changes its box's content by this many times the usual, and this much more.
 _SUDDEN_FACTOR, _SUDDEN_MARGIN = 3, 0.2
+# The part of a box's growth that is put down to coming nearer, and not to a change of pose.
+_PERSPECTIVE = 0.6
+_AT_BORDER = 0.01
 
 
 def carry_forward(box: np.ndarray, steps: Sequence[Step]) -> np.ndarray:
@@ -34,20 +37,25 @@ def carry_between(start: np.ndarray, end: np.ndarray, steps: Sequence[Step]) -> 
     """The boxes on the len(steps) + 1 frames from `start` to `end`, and how well the two ends agree on each.
 
     Either end's path drifts off the object as it goes, so each step counts most from the nearer end. The
-    steps are summed, and what they miss `end` by is spread evenly: steady drift cancels, while shake and
-    changes of pace remain. A miss as large as the box means that the object was lost, and the path then
-    keeps closer to a straight line.
+    steps are summed, and what they miss `end` by is spread out: steady drift cancels, while shake and
+    changes of pace remain. A miss of half the box means that the object was lost, and the path then keeps
+    closer to a straight line.
     """
     forward, backward = carry_forward(start, steps), carry_backward(end, steps)
-    along = np.linspace(0, 1, len(steps) + 1)[:, None]
-    nearness_to_end = (along[:-1] + along[1:]) / 2
+    time = np.linspace(0, 1, len(steps) + 1)[:, None]
+    nearness_to_end = (time[:-1] + time[1:]) / 2
     moves = (1 - nearness_to_end) * np.diff(forward, axis=0) + nearness_to_end * np.diff(backward, axis=0)
     summed = np.cumsum([start, *moves], axis=0)
 
+    # An object crosses the picture faster while it is near, and so large.
+    haste = (max(area(start), 1e-9) / max(area(end), 1e-9)) ** (_PERSPECTIVE / 2)
+    along = time * haste / (1 - time + time * haste)
     miss, line = end - summed[-1], start + along * (end - start)
     size = np.maximum((start[2:] - start[:2] + end[2:] - end[:2]) / 2, 1e-9)
-    trust = 1 / (1 + np.tile(centre(miss) / size, 2) ** 2)
+    trust = 1 / (1 + np.tile(2 * centre(miss) / size, 2) ** 2)
     path = line + trust * (summed + along * miss - line)
+    cut_off = (np.abs(np.array([start, end]) - (0, 0, 1, 1)) < _AT_BORDER).all(axis=0)
+    path = np.where(cut_off, line, path)  # That edge is the picture's, and does not move with the object.
     collapsed = (path[:, 2:] <= path[:, :2]).any(axis=1, keepdims=True)
     return np.where(collapsed, line, path), iou(forward, backward)
 

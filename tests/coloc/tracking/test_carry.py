@@ -102,3 +102,16 @@ def davis(data):
             boxes.append(np.array([x, y, x + width, y + height]) / np.tile(mask.shape[::-1], 2))
         sequences.append((as_steps(measure_steps(greys)), np.array(boxes)))
     return sequences
+
+
+def test_a_receding_box_shrinks_fastest_at_first():
+    near, far = np.array([0.1, 0.1, 0.9, 0.9]), np.array([0.4, 0.4, 0.6, 0.6])
+    path, _ = carry_between(near, far, even_flow(*[(0, 0)] * 10))
+    shrinking = -np.diff(path[:, 2] - path[:, 0])
+    assert (shrinking > 0).all() and (np.diff(shrinking) < 0).all()
+
+
+def test_an_edge_that_the_picture_cuts_off_stays_there():
+    box = np.array([0.2, 0.3, 0.4, 1.0])
+    path, _ = carry_between(box, box, even_flow((0, -0.1), (0, 0.1)))
+    np.testing.assert_allclose(path[1], [0.2, 0.2, 0.4, 1.0], atol=1e-6)
