@@ -10,7 +10,7 @@ LIGHT_REACH = 4.5
 """How far apart in Lab two superpixels may be and still share their values."""
 REACH = 10.0
 """The same for their centres, in pixels of the superpixel picture."""
-SNAPPING = 0.65
+SNAPPING = 0.55
 """The rest of the map stays as it was, for objects of the colour of their ground."""
 SHARPENING = 0.4
 

@@ -38,7 +38,7 @@ class LearnedPreset:
     longest_side = 448
     model = ModelSettings(
         kernel="cosine",
-        similarity=6.5,
+        similarity=6,
         discriminative=0.3,
         temporal=3,
         sharpness=2,

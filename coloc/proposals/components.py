@@ -11,7 +11,7 @@ from coloc.features.patches import rescaled
 from coloc.features.superpixels import Superpixels
 from coloc.proposals.levels import find_parts, support
 
-LEVELS = np.array([0.3, 0.4, 0.48, 0.56, 0.64, 0.72, 0.8, 0.88])
+LEVELS = np.linspace(0.33, 0.88, 12)
 BEST_LEVEL, LEVEL_SPREAD = 0.63, 0.14
 """The levels' votes follow this bell curve."""
 PARTS_PER_LEVEL = 3
@@ -19,7 +19,7 @@ SMALLEST_PART = 0.08
 """As a share of the level's largest."""
 SHALLOWEST_NOTCH = 0.12
 HALF_VOTE = 0.4
-STABILITY = 0.3
+STABILITY = 0.4
 
 
 @dataclass(frozen=True, eq=False)
