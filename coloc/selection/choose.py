@@ -9,6 +9,7 @@ from coloc.model import Model
 from coloc.selection.dense import factored
 from coloc.selection.energy import Energy
 from coloc.selection.local_search import local_search, other_starts
+from coloc.selection.message_bound import message_bound
 from coloc.selection.path_bound import path_bound
 from coloc.selection.rounding import solve_and_round
 from coloc.selection.tightening import tightened
@@ -18,6 +19,8 @@ from solvers.result import History
 
 RTOL = 1e-3
 """The relative gap at which Algorithm 14 stops: the finer of the thesis's two."""
+CLOSE = 5e-3
+"""A certified gap that is not worth the time to narrow."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +71,8 @@ def _select(
     chosen = min((local_search(energy, start) for start in starts), key=energy.value)
     value = energy.value(chosen)
     lower_bound = max(relaxed.value - relaxed.gap, path_bound(energy, chosen))
+    if lower_bound < (enough := value - CLOSE * abs(value)):
+        lower_bound = max(lower_bound, message_bound(energy, enough))
     return Selection(
         choice=chosen - region.starts[:-1],
         method=relaxed.method,

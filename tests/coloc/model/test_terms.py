@@ -67,6 +67,13 @@ def test_similarity_is_the_normalised_laplacian(candidates, kernel):
     assert_model_is(lambda z: z @ L @ z, candidates, similarity=1, kernel=kernel)
 
 
+def test_unnormalised_similarity_divides_by_the_mean_degree(candidates):
+    distances = cdist(*[stacked(candidates, "features")] * 2, "cosine")
+    S = np.exp(-distances / distances[np.triu_indices(len(distances), 1)].mean()) * OTHER_PICTURE
+    L = np.eye(len(S)) - S / S.sum(axis=1).mean()
+    assert_model_is(lambda z: z @ L @ z, candidates, similarity=1, kernel="cosine", normalised=False)
+
+
 def test_discriminative_term_is_the_ridge_regression_residual(candidates):
     A = discriminative_matrix(stacked(candidates, "features"), ridge=0.3)
     assert_model_is(lambda z: 0.7 * z @ A @ z, candidates, discriminative=0.7, ridge=0.3)

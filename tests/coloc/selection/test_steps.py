@@ -7,6 +7,7 @@ from scipy.linalg import null_space
 from coloc.model import ModelSettings, build_model
 from coloc.selection.energy import Energy
 from coloc.selection.local_search import local_search
+from coloc.selection.message_bound import message_bound
 from coloc.selection.path_bound import path_bound
 from coloc.selection.rounding import solve_and_round
 from coloc.selection.tightening import tightened
@@ -72,3 +73,9 @@ def test_local_search_ends_lower_on_a_path_that_no_single_swap_improves(energy, 
 def test_the_path_bound_holds_from_any_selection(energy, vertices, values):
     for index in [values.argmin(), *np.random.default_rng(0).choice(len(vertices), 15)]:
         assert -np.inf < path_bound(energy, np.flatnonzero(vertices[index])) <= values.min() + 1e-9
+
+
+def test_the_message_bound_holds_and_beats_the_path_bound(energy, vertices, values):
+    assert (
+        path_bound(energy, np.flatnonzero(vertices[values.argmin()])) < message_bound(energy) <= values.min()
+    )
