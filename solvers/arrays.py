@@ -19,11 +19,18 @@ def squared_norm(a: Array) -> float:
     return inner(a, a)
 
 
-def as_floats(values: ArrayLike, name: str) -> Array:
-    """`values` as float64, copied only if it has another type."""
-    if np.iscomplexobj(values):
-        raise ValueError(f"{name} is complex; it must be real")
-    return np.asarray(values, dtype=np.float64)
+def as_floats(values: Any, name: str) -> Array:
+    """`values` as dense float64, copied only if it has another type. Masked entries become NaN."""
+    if type(values) is np.ndarray and values.dtype == np.float64:
+        return values
+    try:
+        array = np.asarray(values.toarray() if sp.issparse(values) else values)
+        if array.dtype.kind == "c":
+            raise ValueError("it is complex")
+        array = array.astype(np.float64, copy=False)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must hold real numbers: {error}") from error
+    return np.where(values.mask, np.nan, array) if np.ma.is_masked(values) else array
 
 
 def as_finite(values: ArrayLike, name: str) -> Array:
@@ -64,8 +71,14 @@ def as_indices(values: ArrayLike, name: str) -> Array:
 
 
 def as_positive(number: float, name: str) -> float:
-    if not 0 < number < np.inf:
+    if not 0 < _as_number(number) < np.inf:
         raise ValueError(f"{name} must be positive and finite, not {number!r}")
+    return float(number)
+
+
+def as_limit(number: float, name: str) -> float:
+    if not _as_number(number) >= 0:
+        raise ValueError(f"{name} must be a number, 0 or more, not {number!r}")
     return float(number)
 
 
@@ -76,9 +89,15 @@ def as_count(number: int, name: str, least: int = 1) -> int:
 
 
 def as_fraction(number: float, name: str) -> float:
-    if not 0 < number < 1:
+    if not 0 < _as_number(number) < 1:
         raise ValueError(f"{name} must lie between 0 and 1, not {number!r}")
     return float(number)
+
+
+def _as_number(number: Any) -> float:
+    """NaN, which lies in no range, for anything that is not one real number."""
+    array = np.asarray(number)
+    return float(array.item()) if array.ndim == 0 and array.dtype.kind in "biuf" else np.nan
 
 
 def spectral_radius(symmetric: Matrix) -> float:

@@ -4,13 +4,14 @@ import math
 import time
 import warnings
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.arrays import Array
+from solvers.arrays import Array, as_limit
 from solvers.methods.choice import choose_method
 from solvers.methods.needs import Method, runs_on_factors
 from solvers.objectives.base import Objective
@@ -59,9 +60,10 @@ def minimize(
     Result, whose `gap` bounds its `value` minus the optimum whatever its `status`.
     """
     started = time.perf_counter()
-    tol = (0.0 if rtol else DEFAULT_TOL) if tol is None else tol
-    max_time = math.inf if max_time is None else max_time
-    _check_arguments(objective, tol=tol, rtol=rtol, max_iter=max_iter, max_time=max_time)
+    _check_types(objective, callback)
+    rtol, most_iterations = as_limit(rtol, "rtol"), as_limit(max_iter, "max_iter")
+    tol = (0.0 if rtol else DEFAULT_TOL) if tol is None else as_limit(tol, "tol")
+    max_time = math.inf if max_time is None else as_limit(max_time, "max_time")
     region = as_region(region)
     shape = shape_of_x(objective, region, x0)
     name, iterate = choose_method(method, objective, region, options)
@@ -74,12 +76,12 @@ def minimize(
         state.iteration = iteration
         elapsed = time.perf_counter() - started
         log.append((state.value, state.gap, elapsed, problem.gradient_calls, problem.oracle_calls))
-        stop = callback is not None and callback(replace(state, x=public(state.x)))
+        stop = callback is not None and callback(_copy_of(state, public(state.x)))
         if state.gap <= max(tol, rtol * abs(state.value - state.gap)):
             status = "converged"
         elif stop:
             status = "stopped"
-        elif iteration >= max_iter:
+        elif iteration >= most_iterations:
             status = "max_iter"
         elif problem.out_of_time():
             status = "max_time"
@@ -120,6 +122,11 @@ def _pose(
     return problem, starting_point(problem, x0)
 
 
+def _copy_of(state: State, x: Any) -> State:
+    """A callback may keep its arrays or write to them. The factors of a completion are too large to copy."""
+    return replace(state, x=copy(x), gradient=state.gradient.copy(), vertex=copy(state.vertex))
+
+
 def _check_bounds(history: History) -> None:
     """A gap is a bound only for a convex objective, which a value below an earlier bound disproves."""
     bound, least = (history.values - history.gaps).max(), history.values.min()
@@ -130,11 +137,10 @@ def _check_bounds(history: History) -> None:
         )
 
 
-def _check_arguments(objective: object, **limits: float) -> None:
+def _check_types(objective: object, callback: object) -> None:
     if not isinstance(objective, Objective):
         raise TypeError(
             "objective must come from solvers.objectives; wrap your own in objectives.Function(f, gradient)"
         )
-    for name, limit in limits.items():
-        if not limit >= 0:
-            raise ValueError(f"{name} must be 0 or more, not {limit!r}")
+    if not (callback is None or callable(callback)):
+        raise TypeError(f"callback must be a function of the state, not {callback!r}")

@@ -14,7 +14,7 @@ class ConvergenceWarning(UserWarning):
 
 @dataclass(slots=True)
 class State:
-    """An iterate, as a method yields it and a callback sees it. Do not write to its arrays."""
+    """An iterate, as a method yields it and a callback sees it."""
 
     x: Any  # an array; a LowRankMatrix for matrix completion
     value: float

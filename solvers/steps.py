@@ -106,9 +106,9 @@ class Backtracking:
 
 
 def step_rule(step: str | StepRule, problem: Problem) -> StepRule:
-    """The rule of that name, fresh for one run; a callable stands for itself."""
+    """The rule of that name, fresh for one run; a callable stands for itself, kept to the segment."""
     if callable(step):
-        return step
+        return lambda segment: min(max(step(segment), 0.0), segment.longest)
     rules: dict[str, StepRule] = {
         "open-loop": open_loop,
         "short": short_step,

@@ -30,7 +30,7 @@ def reproduce(name: str, data: Path, out: Path, quick: bool = False) -> None:
     from solvers import ConvergenceWarning
 
     module, function = EXPERIMENTS[name].split(":")
-    report = Report(out, f"{name}-quick" if quick else name)
+    report = Report(out, name, quick)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # most runs have a set length
         getattr(import_module(f"{__name__}.{module}"), function)(data, report, quick)
     report.save()

@@ -13,7 +13,7 @@ from coloc.errors import InputError
 
 
 class Report:
-    def __init__(self, folder: Path, name: str) -> None:
+    def __init__(self, folder: Path, name: str, quick: bool) -> None:
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -22,6 +22,7 @@ class Report:
             ) from error
         if not os.access(folder, os.W_OK):
             raise InputError(f"Cannot write to {folder}. Give --out another folder.")
+        name, self._size = (f"{name}-quick", " (quick size)") if quick else (name, "")
         self.table_path, self.figure_path = folder / f"{name}.csv", folder / f"{name}.png"
         self.figure = Figure(layout="constrained")
         self._rows: list[dict[str, str]] = []
@@ -29,6 +30,7 @@ class Report:
     def panels(self, title: str, rows: int, columns: int) -> np.ndarray:
         """The figure's axes, as an array of `rows` by `columns`."""
         self.figure.set_size_inches(max(4.2 * columns, 6.5), 3.5 * rows + 0.6)
+        title += self._size
         self.figure.suptitle(title)
         print(title, flush=True)
         return self.figure.subplots(rows, columns, squeeze=False)

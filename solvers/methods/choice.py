@@ -14,9 +14,12 @@ from solvers.regions.base import Region
 def choose_method(
     name: str, objective: Objective, region: Region, options: Iterable[str]
 ) -> tuple[str, Method]:
+    if not isinstance(name, str):
+        raise TypeError("method, the third argument, must be a name such as 'auto'; pass a start as x0=")
     if name not in METHODS:
         raise ValueError(f"unknown method {name!r}; choose from {', '.join(METHODS)}")
-    name = _automatic(objective, region) if name == "auto" else ALIASES.get(name, name)
+    is_automatic = name == "auto"
+    name = _automatic(objective, region) if is_automatic else ALIASES.get(name, name)
     method = _load(name)
     if missing := unmet_needs(method, objective, region):
         usable = [other for other in HOMES if not unmet_needs(_load(other), objective, region)]
@@ -29,6 +32,7 @@ def choose_method(
         if option not in known:
             raise TypeError(
                 f"method {name!r} has no option {option!r}; it takes {', '.join(known) or 'none'}"
+                + (". 'auto' chose it: name the method that the option is for" if is_automatic else "")
             )
     return name, method
 

@@ -17,7 +17,7 @@ class Objective(ABC):
 
     @abstractmethod
     def evaluate(self, x: Array) -> tuple[float, Array]:
-        """The value and the gradient, which mostly share their work."""
+        """The value, and the gradient as a new float64 array. The two mostly share their work."""
 
     def value(self, x: Array) -> float:
         return self.evaluate(x)[0]
@@ -68,7 +68,7 @@ class Function(Objective):
 
     # Copies both ways: a user's function may write to its argument, or return the same buffer each time.
     def value(self, x: Array) -> float:
-        value = np.asarray(self._f(x.copy()))
+        value = as_floats(self._f(x.copy()), "the value of f")
         if value.size != 1:
             raise ValueError(f"f returned shape {value.shape}; it must return one number")
         return float(value.item())

@@ -91,7 +91,6 @@ def _stored_entries(observed: Matrix) -> Matrix:
         raise ValueError("observed must be a sparse matrix, or a dense one with NaN for the missing entries")
     if sp.issparse(observed):
         return sp.coo_array(observed)
-    dense = np.ma.filled(np.ma.asarray(observed, float), np.nan) if np.ma.isMA(observed) else observed
-    dense = as_floats(dense, "observed")
+    dense = as_floats(observed, "observed")
     places = np.nonzero(~np.isnan(dense))
     return sp.coo_array((dense[places], places), dense.shape)

@@ -52,6 +52,7 @@ def symmetric_part(matrix: Matrix, name: str) -> Matrix:
     Two products with a fixed irregular vector tell, at a fraction of the cost of comparing the entries.
     """
     if isinstance(matrix, LinearOperator):
+        _check_symmetric(matrix, name)
         return matrix
     probe = _irregular(matrix.shape[0])
     if isinstance(matrix, np.ndarray):  # each product mirrors one triangle, so the matrix is read once
@@ -62,6 +63,19 @@ def symmetric_part(matrix: Matrix, name: str) -> Matrix:
     if np.abs(as_finite(right, name) - as_finite(left, name)).max() <= 1e-12 * np.abs(right).max():
         return matrix
     return as_matrix((matrix + matrix.T) / 2, name)
+
+
+def _check_symmetric(operator: LinearOperator, name: str) -> None:
+    """An operator need not have a transpose to be averaged with, but u'Av = v'Au tests it without one."""
+    if operator.H is operator:
+        return
+    u, v = np.random.default_rng(0).standard_normal((2, operator.shape[0]))
+    Au, Av = (as_finite(operator @ vector, name).copy() for vector in (u, v))
+    if abs(inner(u, Av) - inner(v, Au)) > 1e-4 * (np.linalg.norm(Au) + np.linalg.norm(Av)):
+        raise ValueError(
+            f"{name} is an operator that is not symmetric, so its products are not the gradient: "
+            f"pass ({name} + {name}.T) / 2"
+        )
 
 
 @lru_cache(maxsize=1)

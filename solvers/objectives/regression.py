@@ -116,9 +116,7 @@ class Logistic(Regression):
 
     def __init__(self, X: Matrix, y: ArrayLike, shape: tuple[int, ...] | None = None) -> None:
         super().__init__(X, shape)
-        labels = np.asarray(y)
-        if (labels != labels).any():
-            raise ValueError("y holds NaN; drop those samples")
+        labels = _as_labels(y)
         self.classes = np.unique(labels)
         if len(self.classes) == 1 and self.classes[0] in (-1, 0, 1):  # these say which class they are
             self.classes = np.array([min(self.classes[0], 0), 1])
@@ -179,6 +177,16 @@ class LogSumExp(LinearModel):
         largest = exponents.max()
         terms = np.exp(exponents - largest)
         return float(largest + np.log(terms.sum())), terms / terms.sum()
+
+
+def _as_labels(y: ArrayLike) -> Array:
+    labels = np.asarray(y)
+    given = labels if labels.dtype.kind in "biuf" else np.asarray(y, object)  # NaN among text becomes "nan"
+    if np.ma.is_masked(y) or (given != given).any() or (given.dtype == object and None in given.flat):
+        raise ValueError("y holds NaN or a missing label; drop those samples")
+    if labels.dtype == object and len({isinstance(label, str) for label in labels.flat}) > 1:
+        return labels.astype(str)  # numbers and text have no common order
+    return labels
 
 
 def huber(residuals: Array, delta: float) -> tuple[float, Array]:

@@ -22,7 +22,7 @@ class Ball(Region):
     @abstractmethod
     def norm(self, x: ArrayLike) -> float: ...
 
-    def contains(self, x: Array) -> bool:
+    def contains(self, x: ArrayLike) -> bool:
         return self.norm(x) <= (1 + SLACK) * self.radius
 
     def diameter(self, shape: tuple[int, ...]) -> float:

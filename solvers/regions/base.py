@@ -1,6 +1,8 @@
 """What a region offers the methods, and the adapter for a user's own oracle."""
 
+import inspect
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -24,9 +26,9 @@ class Region(ABC):
 
     def lmo_with_error(self, direction: Array) -> tuple[Array, float]:
         """The oracle's answer, and a bound on how far its inner product is above the least."""
-        return self.lmo(direction), 0.0
+        return self._ask(self.lmo, "lmo", direction), 0.0
 
-    def contains(self, x: Array) -> bool | None:
+    def contains(self, x: ArrayLike) -> bool | None:
         """Whether x lies in the region, or None if only the oracle could tell."""
         return None
 
@@ -48,6 +50,15 @@ class Region(ABC):
         self.check_shape(array.shape)
         return array
 
+    def _ask(self, function: Callable[[Array], ArrayLike], name: str, argument: Array) -> Array:
+        """Copies both ways: a user's function may write to its argument, or return one buffer each time."""
+        answer = as_floats(function(argument.copy()), "the region's answer").copy()
+        if answer.shape != argument.shape:
+            raise ValueError(
+                f"{self.name}.{name} returned shape {answer.shape}; it must return x's, {argument.shape}"
+            )
+        return answer
+
 
 class UserRegion(Region):
     """Any object with `lmo`. Its `project(x)`, `contains(x)` and `diameter` are used if it has them."""
@@ -61,8 +72,8 @@ class UserRegion(Region):
     def lmo(self, direction: ArrayLike) -> Array:
         return self._call("lmo", np.asarray(direction))
 
-    def contains(self, x: Array) -> bool | None:
-        return bool(self._oracle.contains(x.copy())) if hasattr(self._oracle, "contains") else None
+    def contains(self, x: ArrayLike) -> bool | None:
+        return bool(self._oracle.contains(np.array(x))) if hasattr(self._oracle, "contains") else None
 
     def diameter(self, shape: tuple[int, ...]) -> float | None:
         diameter = getattr(self._oracle, "diameter", None)
@@ -75,18 +86,14 @@ class UserRegion(Region):
     def _call(self, function: str, argument: Array) -> Array:
         if function == "lmo" and not argument.any():
             argument = np.ones_like(argument)  # any point is right for 0, and it may divide by the norm
-        answer = np.array(getattr(self._oracle, function)(argument.copy()))
-        if answer.shape != argument.shape:
-            raise ValueError(
-                f"{self.name}.{function} returned shape {answer.shape}; it must return x's, {argument.shape}"
-            )
+        answer = self._ask(getattr(self._oracle, function), function, argument)
         return as_finite(answer, f"the answer of {self.name}.{function}")
 
 
 def as_region(region: Any) -> Region:
     if isinstance(region, Region):
         return region
-    if isinstance(region, type) and issubclass(region, Region):
+    if isinstance(region, type) and inspect.isfunction(inspect.getattr_static(region, "lmo", None)):
         raise TypeError(f"region is the class {region.__name__}; call it to make a region")
     if not callable(getattr(region, "lmo", None)):
         raise TypeError("region must come from solvers.regions, or have a method lmo(direction)")

@@ -29,7 +29,8 @@ class Box(Region):
     def project(self, x: ArrayLike) -> Array:
         return np.clip(self._checked(x), self.lower, self.upper)
 
-    def contains(self, x: Array) -> bool:
+    def contains(self, x: ArrayLike) -> bool:
+        x = self._checked(x)
         slack = SLACK * np.maximum(np.abs(self.lower), np.abs(self.upper))
         return bool((np.abs(x - self.project(x)) <= slack).all())
 

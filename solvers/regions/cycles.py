@@ -43,7 +43,8 @@ class HamiltonianCycles(Region):
         vertex, error = self._cut_subtours((direction - direction.min()) / unit)
         return vertex, unit * error
 
-    def contains(self, x: Array) -> bool | None:
+    def contains(self, x: ArrayLike) -> bool | None:
+        x = self._checked(x)
         worst = max(-x.min(), x.max() - 1, np.abs(self._matrix(x).sum(axis=0) - 2).max())
         return False if worst > 2 * SLACK else None
 

@@ -35,7 +35,8 @@ class PathPolytope(Layers):
             raise ValueError("the direction holds NaN or minus infinity")
         return self._vertex(shortest_paths(self.graph, direction))
 
-    def contains(self, x: Array) -> bool:
+    def contains(self, x: ArrayLike) -> bool:
+        x = self._checked(x)
         return super().contains(x) and self.flows(x) is not None
 
     def flows(self, x: Array) -> Array | None:

@@ -30,7 +30,8 @@ class Simplex(Region):
         x = self._checked(x)
         return project_rows(x.reshape(1, -1), self.total).reshape(x.shape)
 
-    def contains(self, x: Array) -> bool:
+    def contains(self, x: ArrayLike) -> bool:
+        x = self._checked(x)
         return bool(max(-x.min(), abs(x.sum() - self.total)) <= SLACK * self.total)
 
     def diameter(self, shape: tuple[int, ...]) -> float:
@@ -47,7 +48,8 @@ class Layers(Region):
         self.starts = np.concatenate(([0], np.cumsum(self.sizes)))  # layer t is starts[t]:starts[t + 1]
         self.shape = (int(self.starts[-1]),)
 
-    def contains(self, x: Array) -> bool:
+    def contains(self, x: ArrayLike) -> bool:
+        x = self._checked(x)
         return bool(max(-x.min(), np.abs(np.add.reduceat(x, self.starts[:-1]) - 1).max()) <= SLACK)
 
     def diameter(self, shape: tuple[int, ...]) -> float:

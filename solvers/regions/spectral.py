@@ -72,7 +72,8 @@ class Spectrahedron(Region):
         values, vectors = np.linalg.eigh(_symmetric(self._checked(x)))
         return _symmetric((vectors * project_rows(values[None], self.trace)) @ vectors.T)
 
-    def contains(self, x: Array) -> bool:
+    def contains(self, x: ArrayLike) -> bool:
+        x = self._checked(x)
         errors = np.abs(x - x.T).max(), abs(np.trace(x) - self.trace), -np.linalg.eigvalsh(x)[0]
         return bool(max(errors) <= SLACK * self.trace)
 

@@ -3,6 +3,7 @@ import sys
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 from solvers import ConvergenceWarning, minimize, objectives, regions
 from tests.solvers.references import CASES, OwnBall
@@ -73,6 +74,45 @@ def test_a_function_may_write_to_its_argument():
     assert result.x == pytest.approx(TARGET / np.linalg.norm(TARGET), abs=1e-3)
 
 
+@pytest.mark.parametrize("method", ["auto", "fw", "momentum", "heavy-ball"])
+def test_a_callback_may_write_to_its_arrays(run, method):
+    def wipe(state):
+        state.x[:] = state.gradient[:] = state.vertex[:] = 0
+
+    case = CASES["simplices"]()
+    plain, wiped = (run(case.objective, case.region, method, max_iter=5, callback=c) for c in (None, wipe))
+    assert np.array_equal(wiped.x, plain.x)
+
+
+@pytest.mark.parametrize("base", [object, regions.Region])
+@pytest.mark.parametrize("form", [np.asarray, list])
+def test_an_oracle_may_reuse_its_answer_and_write_to_its_argument(base, form):
+    class Careless(base):
+        vertex = np.zeros(3)
+
+        def lmo(self, direction):
+            self.vertex[:] = np.arange(3) == direction.argmin()
+            direction[:] = 0
+            return form(self.vertex)
+
+    nearest = objectives.LeastSquares(np.eye(3), [0.2, 0.3, 0.5])
+    assert minimize(nearest, Careless(), "fw").x == pytest.approx([0.2, 0.3, 0.5], abs=1e-3)
+
+
+def test_a_start_a_gradient_and_a_vertex_may_be_sparse():
+    class SparseBall:
+        def lmo(self, direction):
+            return sp.csr_array(regions.L1Ball().lmo(direction))
+
+    corner = objectives.Function(lambda x: x[0, 1], lambda x: sp.csr_array([[0, 1], [0, 0]]))
+    assert minimize(corner, SparseBall(), x0=sp.csr_array((2, 2))).x.tolist() == [[0, -1], [0, 0]]
+
+
+def test_an_own_step_rule_cannot_leave_the_region(run):
+    result = run(DISTANCE, regions.Simplex(3), "fw", [0, 0, 1], step=lambda segment: 1.5, max_iter=1)
+    assert result.x.tolist() == [1, 0, 0]
+
+
 def test_an_own_region_s_projection_is_used():
     class Projecting(OwnBall):
         def project(self, x):
@@ -127,6 +167,12 @@ class Maximising:
         ({"method": "averaged", "schedule": "XA"}, ValueError, "choose from SA"),
         ({"method": "apl", "beta": 2}, ValueError, "between 0 and 1"),
         ({"tol": -1}, ValueError, "tol must be"),
+        ({"max_iter": None}, ValueError, "max_iter must be a number"),
+        ({"callback": 3}, TypeError, "callback must be"),
+        ({"method": np.zeros(3)}, TypeError, "x0="),
+        ({"step": "short"}, TypeError, "'auto' chose it"),
+        ({"region": OwnSimplex}, TypeError, "call it"),
+        ({"x0": ["a", "b", "c"]}, ValueError, "x0 must hold real numbers"),
     ],
 )
 def test_a_mistake_is_explained(arguments, error, message):

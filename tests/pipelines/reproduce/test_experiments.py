@@ -34,7 +34,9 @@ def test_the_quick_size_writes_a_table_of_numbers_and_a_plot(made_data, tmp_path
     header, *rows = csv.reader((tmp_path / f"{name}-quick.csv").read_text().splitlines())
     assert len(rows) >= 2
     assert all(len(row) == len(header) and np.isfinite(float(row[-1])) for row in rows)
-    assert header[-1] in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert header[-1] in printed
+    assert "(quick size)" in printed
     with Image.open(tmp_path / f"{name}-quick.png") as plot:
         assert np.ptp(np.asarray(plot.convert("RGB")), axis=2).max() > 100  # coloured curves
 

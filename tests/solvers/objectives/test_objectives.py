@@ -99,3 +99,29 @@ def test_low_rank_plus_sparse_is_its_sum():
 def test_bad_data_is_explained(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_an_operator_that_is_not_symmetric_is_refused():
+    A = np.random.default_rng(0).standard_normal((200, 200))
+    with pytest.raises(ValueError, match="not symmetric"):
+        objectives.Quadratic(aslinearoperator(A.T @ A + np.triu(A)), np.zeros(200))
+
+
+@pytest.mark.parametrize(
+    "y", [[np.nan, "a", "a"], [None, "a", "a"], [None, 1, 1], np.ma.masked_equal([0, 1, 1], 0)]
+)
+def test_a_missing_label_is_not_taken_for_a_class(y):
+    with pytest.raises(ValueError, match="missing label"):
+        objectives.Logistic(np.eye(3), y)
+
+
+def test_labels_may_mix_numbers_and_text():
+    assert objectives.Logistic(np.eye(3), np.array([0, "yes", 0], object)).signs.tolist() == [-1, 1, -1]
+
+
+def test_masked_entries_are_not_read_as_data():
+    masked = np.ma.masked_equal([[1, 9], [2, 3]], 9)
+    assert objectives.MatrixCompletion(masked).values.tolist() == [1, 2, 3]
+    for X, y in ((masked, [0, 0]), (np.eye(2), masked[0])):
+        with pytest.raises(ValueError, match="holds NaN"):
+            objectives.LeastSquares(X, y)

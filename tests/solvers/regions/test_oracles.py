@@ -163,3 +163,18 @@ def test_the_iterative_singular_pair_owns_up_to_its_error(form, spread):
 def test_a_bad_region_is_explained(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@pytest.mark.parametrize(
+    "region",
+    [
+        regions.Simplex(2),
+        regions.SimplexProduct([2]),
+        regions.PathPolytope([2], []),
+        regions.Box([0, 0], [1, 1]),
+    ],
+)
+def test_contains_takes_a_list_and_checks_its_shape(region):
+    assert region.contains([0.5, 0.5])
+    with pytest.raises(ValueError, match="shape"):
+        region.contains([1])
