@@ -8,6 +8,7 @@ import numpy as np
 
 from coloc.boxes import area
 from coloc.errors import InputError
+from coloc.media import Skipped
 from coloc.tables import Box, SourceNames, Table
 
 
@@ -26,14 +27,19 @@ def read_hints(path: str | Path) -> list[Hint]:
     return [Hint(row.source, row.frame(), row.box(), row.line) for row in Table(path)]
 
 
-def match_hints(hints: Iterable[Hint], path: str | Path, sources: Iterable[str]) -> list[Hint]:
+def match_hints(
+    hints: Iterable[Hint], path: str | Path, sources: Iterable[str], skipped: Iterable[Skipped] = ()
+) -> list[Hint]:
     """The hints under the run's own source names, one for each picture. Needs no media to be decoded."""
-    names = SourceNames(sources)
+    reasons = {file.source: file.reason for file in skipped}
+    names = SourceNames([*sources, *reasons])
     matched: dict[tuple[str, int], Hint] = {}
     for hint in hints:
         source = names.find(hint.source)
         if source is None:
             raise _error(path, hint, names.unknown(hint.source))
+        if source in reasons:
+            raise _error(path, hint, f"{source!r} was skipped ({reasons[source]}); mend it, or drop this row")
         first = matched.setdefault((source, hint.frame), replace(hint, source=source))
         if first.box != hint.box:
             raise _error(
@@ -43,11 +49,14 @@ def match_hints(hints: Iterable[Hint], path: str | Path, sources: Iterable[str])
 
 
 def check_hints(
-    hints: Iterable[Hint], path: str | Path, sizes_by_source: Mapping[str, np.ndarray | Sequence]
+    hints: Iterable[Hint],
+    path: str | Path,
+    sizes_by_source: Mapping[str, np.ndarray | Sequence],
+    skipped: Iterable[Skipped] = (),
 ) -> list[Hint]:
     """The hints matched to the sources and clipped to their pictures, given each frame's width and height."""
     checked = []
-    for hint in match_hints(hints, path, sizes_by_source):
+    for hint in match_hints(hints, path, sizes_by_source, skipped):
         sizes = sizes_by_source[hint.source]
         if hint.frame >= len(sizes):
             raise _error(path, hint, past_the_end(hint.source, hint.frame, len(sizes)))

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from coloc.drawing import write_overlay
 from coloc.errors import InputWarning
-from coloc.media import open_source
+from coloc.pictures import source_again
 from coloc.progress import progress_bar
 from coloc.report.page import write_report
 from coloc.report.previews import CachedPreview
@@ -48,8 +48,7 @@ def draw_overlay(job: tuple[Track, Path], threads: int = 1) -> tuple[str, str | 
     """Write one overlay video. Returns the source and, if it failed, why: one clip must not cost the run."""
     track, path = job
     try:
-        source = open_source(track.source, track.kind, track.path)
-        write_overlay(source, track.boxes, track.scores, path, threads)
+        write_overlay(source_again(track), track.boxes, track.scores, path, threads)
     except Exception as error:
         if isinstance(error, CancelledError) or (isinstance(error, OSError) and error.errno in NO_ROOM):
             raise

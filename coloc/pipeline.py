@@ -13,9 +13,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from coloc.errors import InputError, InputWarning
-from coloc.extraction.footage import AnyPath, Footage, Pins, extract, nothing_usable
+from coloc.extraction.footage import Footage, Pins, extract, nothing_usable
 from coloc.hints import Hint, check_hints, match_hints, read_hints
 from coloc.media import Discovery, discover
+from coloc.media.discovery import AnyPath
 from coloc.preloading import Preloader
 from coloc.presets import make_preset
 from coloc.result import Result, SolverSummary
@@ -73,7 +74,7 @@ def localize(
     clock = _Clock()
 
     found = _find_sources(paths, as_, out)
-    given = match_hints(given, str(hints), [source.name for source in found.sources])
+    given = match_hints(given, str(hints), [source.name for source in found.sources], found.skipped)
     clock.lap("discovery")
     later_stages = Preloader(front_end.model, found.sources)
     with ExitStack() as stack:
@@ -90,7 +91,7 @@ def localize(
                 on_described=later_stages.start,
             )
         )
-        given = check_hints(given, str(hints), footage.sizes)
+        given = check_hints(given, str(hints), footage.sizes, footage.skipped)
         _warn_of_faults(footage)
         clock.lap("extraction")
 
@@ -110,6 +111,8 @@ def localize(
         selection = select(model, solver)
         clock.lap("selection")
         tracks = track(footage, candidates, selection.choice)
+        for tracked, scan in zip(tracks, footage.scans, strict=True):
+            tracked.fingerprint = scan.fingerprint
         clock.lap("tracking")
 
         names = [str(_full_path(path)) for path in paths]

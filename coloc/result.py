@@ -37,6 +37,8 @@ class Track:
     """The frames whose boxes the model chose. Optical flow carried them to the others."""
     cuts: np.ndarray
     """The first frame of each shot after the first."""
+    fingerprint: str | None = None
+    """A hash of the source as the run read it, if known."""
 
     def __post_init__(self) -> None:
         self.path = Path(self.path).absolute()

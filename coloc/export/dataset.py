@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from numbers import Integral
 from pathlib import Path
 
 from PIL import Image
@@ -85,7 +86,7 @@ def _check_options(
         raise InputError(f"the class name must be one line of text, not {class_name!r}")
     if not 0 <= min_score <= 1:
         raise InputError(f"the minimum score must be from 0 to 1, not {min_score}")
-    if not (isinstance(stride, int) and stride >= 1):
+    if not (isinstance(stride, Integral) and stride >= 1):
         raise InputError(f"the stride must be a whole number from 1, not {stride}")
     if validation is not None and not 0 <= validation < 1:
         raise InputError(f"the validation share must be at least 0 and less than 1, not {validation}")

@@ -1,6 +1,5 @@
 """A run's sources, seen through the cache."""
 
-import os
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -15,11 +14,11 @@ from coloc.extraction.cache import keyed_folder, prune
 from coloc.extraction.proposed import cached_candidates
 from coloc.extraction.scan import Scan, Scanner
 from coloc.media import Discovery, Skipped, discover
+from coloc.media.discovery import AnyPath
 from coloc.presets.base import Preset
 from coloc.progress import progress_bar
 from coloc.workers import Workers, start_workers
 
-AnyPath = str | os.PathLike[str]
 Pins = Mapping[str, Mapping[int, np.ndarray]]
 """The user's boxes in pixels, by source and frame; all NaN for "not here"."""
 

@@ -55,6 +55,7 @@ class Scan:
     """(k, 4): the box inside each keyframe's black bars, in fractions."""
     blank: np.ndarray
     """(k,) whether each keyframe shows nothing."""
+    fingerprint: str
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,8 @@ class Scanner:
     def __call__(self, item: tuple[Source, Collection[int]]) -> Scan | Skipped:
         source, hinted = item
         try:
-            folder = keyed_folder(self.cache_folder, fingerprint(source))
-            cache = SourceCache(folder, self.preset.cache_key)
+            digest = fingerprint(source)
+            cache = SourceCache(keyed_folder(self.cache_folder, digest), self.preset.cache_key)
             timeline = cache.timeline()
             if timeline is None:
                 timeline = self._scan(source, hinted, cache)
@@ -84,7 +85,7 @@ class Scanner:
             return Skipped(source.name, error.reason)
         keyframes = self._keyframes(timeline, hinted)
         contents, blank = zip(*map(cache.content, keyframes), strict=True)
-        return Scan(source, cache, timeline, np.array(keyframes), np.array(contents), np.array(blank))
+        return Scan(source, cache, timeline, np.array(keyframes), np.array(contents), np.array(blank), digest)
 
     def _keyframes(self, timeline: Timeline, hinted: Collection[int]) -> list[int]:
         regular = set(range(0, len(timeline), self.every)).difference(timeline.flashes.tolist())

@@ -143,6 +143,7 @@ def _describe(track: Track, overlay: str | None) -> dict[str, Any]:
         "source": track.source,
         "kind": track.kind,
         "path": track.path,
+        "fingerprint": track.fingerprint,
         "frames": len(track),
         "keyframes": track.keyframes,
         "cuts": track.cuts,
@@ -194,6 +195,7 @@ def _track(source: dict[str, Any], path: Path, table: np.ndarray) -> Track:
         sizes=table[:, 6:],
         keyframes=source["keyframes"],
         cuts=source["cuts"],
+        fingerprint=source.get("fingerprint"),
     )
 
 

@@ -141,6 +141,28 @@ def test_a_hint_past_the_end_names_its_line(red, tmp_path):
         coloc.localize(write_clip(tmp_path / "a.mp4"), hints=tmp_path / "hints.csv")
 
 
+@pytest.mark.parametrize("kept_bytes", [0, 100], ids=["on discovery", "on decoding"])
+def test_a_hint_on_a_skipped_file_gives_the_reason(red, tmp_path, kept_bytes):
+    whole = write_photo(tmp_path / "a.png").read_bytes()
+    (tmp_path / "b.png").write_bytes(whole[:kept_bytes])
+    (tmp_path / "hints.csv").write_text("source,frame,x0,y0,x1,y1\nb.png,0,1,1,9,9\n")
+    with pytest.raises(coloc.InputError, match=r"line 2: 'b.png' was skipped .*(empty|damaged)"):
+        coloc.localize(tmp_path, hints=tmp_path / "hints.csv")
+
+
+def test_old_boxes_are_not_put_on_new_pictures_of_the_same_size(red, tmp_path):
+    clip = write_clip(tmp_path / "a.mp4", frames=3)
+    coloc.localize(clip, out=tmp_path / "out", video=False)
+    result = coloc.load(tmp_path / "out")
+    result.export("coco", tmp_path / "coco", stride=np.int64(2))
+
+    write_video(clip, [picture((120, 60, 152, 92))] * 3)
+    with pytest.raises(coloc.InputError, match=r"a\.mp4 .*changed since the run"):
+        result.export("coco", tmp_path / "coco")
+    with pytest.warns(coloc.InputWarning, match="no overlay video .*changed since the run"):
+        result.save(tmp_path / "copy")
+
+
 def test_odd_names_come_back_exactly(red, tmp_path):
     names = ["a.mp4", "a.mov", "sub/a.mp4", '=1+1, "é" 猫 %d.mp4', "<b>&\x1b[31m\n.mp4"]
     for name in names:
