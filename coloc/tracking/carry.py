@@ -48,7 +48,7 @@ def carry_between(start: np.ndarray, end: np.ndarray, steps: Sequence[Step]) -> 
     summed = np.cumsum([start, *moves], axis=0)
 
     # An object crosses the picture faster while it is near, and so large.
-    haste = (max(area(start), 1e-9) / max(area(end), 1e-9)) ** (_PERSPECTIVE / 2)
+    haste = ((area(start) + 1e-9) / (area(end) + 1e-9)) ** (_PERSPECTIVE / 2)
     along = time * haste / (1 - time + time * haste)
     miss, line = end - summed[-1], start + along * (end - start)
     size = np.maximum((start[2:] - start[:2] + end[2:] - end[:2]) / 2, 1e-9)
