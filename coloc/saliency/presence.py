@@ -6,9 +6,9 @@ from coloc.features.patches import Patches, coverage, unit_length
 from coloc.proposals.levels import most_agreed_box
 from coloc.saliency.sample import Sample
 
-LEAST_LIKENESS = 0.56
-LEAST_AMONG_PEERS = 0.68
-"""A run whose objects are much alike asks for more: this share of what its lower third reaches."""
+LEAST_LIKENESS = 0.45
+PEERS, SHARE_OF_PEERS = 0.12, 0.62
+"""A run whose objects are much alike asks for more: this share of the likeness at that low quantile."""
 SHARPNESS = 20
 """Log-odds of presence for each unit of likeness."""
 OWN_SCENE = 0.01
@@ -30,8 +30,8 @@ class Presence:
             likeness = (cosines * neighbours) @ self._say / (neighbours @ self._say)
             self._usual = max(_quantile(likeness, 0.55, self._say), 1e-3)
             self._say = sample.say * np.where(hinted, 1, (likeness / self._usual).clip(0.01, 1) ** 3)
-        lower_third = _quantile(likeness, 0.33, sample.say) / self._usual
-        self._threshold = max(LEAST_LIKENESS, LEAST_AMONG_PEERS * min(lower_third, 1))
+        peers = _quantile(likeness, PEERS, self._say) / self._usual
+        self._threshold = max(LEAST_LIKENESS, SHARE_OF_PEERS * min(peers, 1))
         self.strays = ~hinted & (likeness / self._usual < self._threshold)
         """Which pictures of the sample seem to lack the object."""
 
