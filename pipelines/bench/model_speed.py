@@ -59,7 +59,7 @@ def aeroplane(data: Path, gap: float = 1e-8) -> None:
     chosen = select_dense(objective, region)
     print(f"\n{'selection':28} {'lower bound':>11} {'objective':>10} {'certified gap':>14}")
     print(f"{'the thesis, rounded':28} {bound:11.6f} {rounded:10.6f} {rounded / bound - 1:14.1%}")
-    name = "tightened, with local search"
+    name = "ours, with local search"
     print(f"{name:28} {chosen.lower_bound:11.6f} {chosen.objective:10.6f} {chosen.certified_gap:14.1%}")
 
 
