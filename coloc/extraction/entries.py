@@ -8,12 +8,13 @@ import hashlib
 import io
 import json
 import math
-import uuid
 import zlib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
+
+from coloc.atomic import replacing
 
 _CHECKSUM = 8
 _USER_BLOCK = 2048
@@ -31,17 +32,13 @@ def digest(*parts: object) -> str:
 def write_entry(path: Path, arrays: Mapping[str, np.ndarray]) -> None:
     content = _as_hdf5(arrays)
     content[:_CHECKSUM] = _checksum(path, content)
-    path.parent.mkdir(parents=True, exist_ok=True)
     # No fsync: an entry that a power cut tears fails its checksum and is made again.
-    unfinished = path.with_suffix(f".{uuid.uuid4().hex}.part")
     try:
-        unfinished.write_bytes(content)
-        unfinished.replace(path)
+        with replacing(path) as unfinished:
+            unfinished.write_bytes(content)
     except OSError as error:
         error.filename = str(path)  # A full disk does not say which file it refused.
         raise
-    finally:
-        unfinished.unlink(missing_ok=True)
 
 
 def read_entry(path: Path, names: Iterable[str] | None = None, group: str = "") -> dict[str, np.ndarray]:

@@ -1,13 +1,13 @@
 """Fetch the official weights, check them, and keep the assembled network in the user's cache folder."""
 
 import hashlib
-import tempfile
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 from platformdirs import user_cache_path
 
+from coloc.atomic import replacing
 from coloc.errors import InputError
 from coloc.features.dinov2 import Backbone, gpu_providers
 
@@ -32,8 +32,8 @@ def load_graph(weights: Path | None = None) -> bytes:
 
     graph = _fastest_faithful_graph(official or read_weights(_download()))
     # Without a cache folder the run still works; the next one assembles the graph again.
-    with suppress(OSError):
-        _write_atomically(folder / f"{stem}-{_digest(graph)}.onnx", graph)
+    with suppress(OSError), replacing(folder / f"{stem}-{_digest(graph)}.onnx") as unfinished:
+        unfinished.write_bytes(graph)
     return graph
 
 
@@ -94,11 +94,3 @@ def _int8_instructions() -> list[str]:
 
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:12]
-
-
-def _write_atomically(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        draft = Path(folder) / path.name
-        draft.write_bytes(content)
-        draft.replace(path)

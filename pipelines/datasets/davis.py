@@ -1,12 +1,12 @@
 """DAVIS 2016 as a user would bring it: MP4 files. Every frame has a true box, the extent of its mask."""
 
 import csv
-import os
 from fractions import Fraction
 from pathlib import Path
 
 import cv2
 
+from coloc.atomic import replacing
 from coloc.drawing.encoding import open_mp4
 from coloc.evaluation import Truth
 from coloc.media import Source, fingerprint, read_frames
@@ -52,12 +52,7 @@ def as_videos(group: Group, work: Path) -> Group:
 def _encode(clip: Source, path: Path) -> None:
     width, height = picture_size(clip.files[0])
     size = width + width % 2, height + height % 2  # H.264 takes no odd sizes.
-    path.parent.mkdir(parents=True, exist_ok=True)
-    unfinished, first = path.with_name(f".{os.getpid()}.part"), Timing(0, 1, Fraction(1, FRAME_RATE))
-    try:
-        with open_mp4(unfinished, size, first, sound_from=None, threads=1) as video:
-            for frame in read_frames(clip):
-                video.write(cv2.resize(frame.rgb(), size), first._replace(start=frame.index))
-        unfinished.replace(path)
-    finally:
-        unfinished.unlink(missing_ok=True)
+    first = Timing(0, 1, Fraction(1, FRAME_RATE))
+    with replacing(path) as part, open_mp4(part, size, first, sound_from=None, threads=1) as video:
+        for frame in read_frames(clip):
+            video.write(cv2.resize(frame.rgb(), size), first._replace(start=frame.index))
