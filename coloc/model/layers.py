@@ -92,10 +92,10 @@ def gather_layers(
 
 def _options(keyframe: Keyframe, proposed: Candidates, always: bool) -> np.ndarray:
     """What may be chosen for a keyframe. A hint is a constraint, and overrules everything else."""
+    if keyframe.hinted_box is not None:
+        return np.array([iou(proposed.boxes, keyframe.hinted_box).argmax()])
     if keyframe.hint is not None:
-        if np.isnan(keyframe.hint).any():
-            return np.array([NO_BOX])
-        return np.array([iou(proposed.boxes, keyframe.hint).argmax()])
+        return np.array([NO_BOX])
     every_box = np.arange(len(proposed.boxes))
     if always:
         return every_box

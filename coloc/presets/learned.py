@@ -53,15 +53,14 @@ class LearnedPreset:
 
     def prepare(self) -> None:
         _backbone(self.weights)
-        find_superpixels(
-            np.zeros((4, 4, 3), np.uint8)
-        )  # Its late import must not race with another thread's.
+        # Its late import must not race with another thread's.
+        find_superpixels(np.zeros((4, 4, 3), np.uint8))
 
     def describe(self, picture: np.ndarray) -> Description:
         return describe_patches(picture, _backbone(self.weights))
 
     def object_maps(self, keyframes: Sequence[Keyframe]) -> Iterator[np.ndarray]:
-        """For each keyframe, the map from 0 to 1 that its boxes are cut from."""
+        """For each keyframe, the map from 0 to 1 that its boxes are cut from, before motion is added."""
         direction = _SharedObject(keyframes).direction
         return (Patches.unpack(keyframe.load()).response(direction) for keyframe in keyframes)
 

@@ -55,8 +55,8 @@ class PaperPreset:
         codebook = sift.learn_codebook(_sample_descriptors(keyframes))
         for keyframe in keyframes:
             description = keyframe.load()
-            if keyframe.hint is not None and np.isfinite(keyframe.hint).all():
-                boxes = keyframe.hint[None]
+            if keyframe.hinted_box is not None:
+                boxes = keyframe.hinted_box[None]
                 features = sift.pyramid_histograms(sift.dense_sift(description["grey"], boxes), codebook)
                 yield Candidates(boxes, np.ones(1), features, np.ones(1))
             else:

@@ -20,7 +20,6 @@ STILL_SAY = 0.15
 class Sample:
     keyframes: list[Keyframe]
     pictures: list[Patches]
-    hints: list[np.ndarray | None]
     shots: np.ndarray
     summaries: np.ndarray
     apart: np.ndarray
@@ -31,11 +30,8 @@ class Sample:
     """How many different scenes there are: 1 for a single shot, however long."""
 
     @property
-    def hinted(self) -> list[tuple[Patches, np.ndarray]]:
-        """The pictures that have a hinted box, each with that box."""
-        return [
-            (each, hint) for each, hint in zip(self.pictures, self.hints, strict=True) if hint is not None
-        ]
+    def hints(self) -> list[np.ndarray | None]:
+        return [keyframe.hinted_box for keyframe in self.keyframes]
 
     def apart_from(self, picture: Patches, shot: int) -> np.ndarray:
         """(n,): a row of `apart` for any keyframe of the run."""
@@ -57,10 +53,7 @@ def _weigh(drawn: list[Keyframe], pictures: list[Patches]) -> Sample:
     share_of_scene = liveliness / ((1 - apart) @ liveliness)
     sources = np.array([keyframe.source for keyframe in drawn])
     say = share_of_scene / np.maximum(np.bincount(sources, share_of_scene), 1)[sources]
-    hints = [keyframe.hinted_box for keyframe in drawn]
-    return Sample(
-        drawn, pictures, hints, shots, summaries, apart, say / say.sum(), float(share_of_scene.sum())
-    )
+    return Sample(drawn, pictures, shots, summaries, apart, say / say.sum(), float(share_of_scene.sum()))
 
 
 def _apart(cosines: np.ndarray, same_shot: np.ndarray) -> np.ndarray:

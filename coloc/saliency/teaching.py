@@ -1,5 +1,7 @@
 """What hinted boxes teach the rest of the run: which object is meant, and what belongs to it."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from coloc.features.patches import Patches, coverage, unit_length
@@ -16,34 +18,48 @@ SAME_KIND = 0.6
 """A patch outside a hinted box with a larger cosine to its content may be another instance."""
 
 
+class _Example(NamedTuple):
+    """A picture with a hinted box."""
+
+    picture: Patches
+    coordinates: np.ndarray
+    inside: np.ndarray
+    """The share of each patch that lies in the box."""
+
+
 def follow_hints(sample: Sample, ridge: PatchRidge, direction: np.ndarray) -> np.ndarray:
     """`direction`, replaced if the hints show another object, and then corrected where they contradict it."""
-    if not sample.hinted:
+    examples = [
+        _Example(picture, coordinates, coverage(box, picture.shape).ravel())
+        for picture, coordinates, box in zip(sample.pictures, ridge.coordinates, sample.hints, strict=True)
+        if box is not None
+    ]
+    if not examples:
         return direction
-    agreement = _agreement(sample, direction)
+    agreement = _agreement(examples, direction)
     if agreement < FAIR_AGREEMENT:
         doubt = 1 - agreement / FAIR_AGREEMENT
         gates = [
             likeness * (1 - doubt * warmth(picture.response(direction)))
-            for picture, likeness in zip(sample.pictures, _likeness_to_hints(sample, ridge), strict=True)
+            for picture, likeness in zip(sample.pictures, _likeness_to_hints(examples, ridge), strict=True)
         ]
         rival = learn_direction(sample, ridge, gates)
-        if _agreement(sample, rival) > agreement + CHANGE_OF_MIND:
+        if _agreement(examples, rival) > agreement + CHANGE_OF_MIND:
             direction = rival
 
     stride = np.linalg.norm(direction) * PENALTY / (ridge.variances + PENALTY)
     for _ in range(STEPS):
-        error = np.mean([_error(picture, box, ridge, direction) for picture, box in sample.hinted], axis=0)
+        error = np.mean([_error(example, direction) for example in examples], axis=0)
         direction = direction + ridge.axes @ (stride * error).astype(np.float32)
     return direction
 
 
-def _likeness_to_hints(sample: Sample, ridge: PatchRidge) -> list[np.ndarray]:
+def _likeness_to_hints(examples: list[_Example], ridge: PatchRidge) -> list[np.ndarray]:
     """Maps that peak at 1 where a picture is like what the hinted boxes hold, not what they leave out."""
     contrasts = []
-    for picture, box in sample.hinted:
-        inside, patches = coverage(box, picture.shape), unit_length(ridge.project(picture.features))
-        held, left = (((0.1 + picture.attention) * part).ravel() @ patches for part in (inside, 1 - inside))
+    for picture, coordinates, inside in examples:
+        weights, patches = 0.1 + picture.attention.ravel(), unit_length(coordinates)
+        held, left = ((weights * part) @ patches for part in (inside, 1 - inside))
         contrasts.append(unit_length(held) - unit_length(left) / 2)
     likenesses = [unit_length(coordinates) @ np.mean(contrasts, axis=0) for coordinates in ridge.coordinates]
     return [
@@ -52,16 +68,17 @@ def _likeness_to_hints(sample: Sample, ridge: PatchRidge) -> list[np.ndarray]:
     ]
 
 
-def _agreement(sample: Sample, direction: np.ndarray) -> float:
+def _agreement(examples: list[_Example], direction: np.ndarray) -> float:
     """The mean cosine between the hinted boxes and the warm parts of their pictures."""
-    pairs = [(coverage(box, each.shape), warmth(each.response(direction))) for each, box in sample.hinted]
-    return float(np.mean([unit_length(box.ravel()) @ unit_length(warm.ravel()) for box, warm in pairs]))
+    pairs = [(each.inside, warmth(each.picture.response(direction)).ravel()) for each in examples]
+    return float(np.mean([unit_length(inside) @ unit_length(warm) for inside, warm in pairs]))
 
 
-def _error(picture: Patches, box: np.ndarray, ridge: PatchRidge, direction: np.ndarray) -> np.ndarray:
+def _error(example: _Example, direction: np.ndarray) -> np.ndarray:
     """A perceptron's step: towards the box's content if that is cold, away from what is warm outside it."""
-    heat, inside = picture.response(direction).ravel(), coverage(box, picture.shape).ravel()
-    coordinates, warm = ridge.project(picture.features), warmth(heat)
+    picture, coordinates, inside = example
+    heat = picture.response(direction).ravel()
+    warm = warmth(heat)
     core = inside * np.exp(4 * heat)
     core /= core.sum()
     likeness = unit_length(coordinates) @ unit_length(core @ coordinates)
