@@ -1,9 +1,10 @@
-"""Loops compiled by numba and cached on disk. Imported only by the runs that use them.
+"""Loops compiled by numba and cached on disk. Imported only by the runs that use them."""
 
-numba notices a change to a kernel's own file alone: after editing a subroutine, touch its callers' files.
-"""
-
+import inspect
+import zlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit
@@ -21,15 +22,24 @@ OPTIONS: dict[str, Any] = {
 }
 
 
-def kernel(function: F) -> F:
-    """A loop that Python calls."""
+def kernel(function: F, **changes: Any) -> F:
+    """A loop that Python calls. Its subroutines have to be in its own folder, or in this one."""
+    # numba notices a change to the kernel's own file alone, but it names its cache after the function.
+    folders = Path(inspect.getfile(function)).parent, Path(__file__).parent
+    function.__qualname__ += f"_{_checksum(folders):08x}"
     try:
-        return cast(F, njit(cache=True, **OPTIONS)(function))
+        return cast(F, njit(cache=True, **OPTIONS | changes)(function))
     except RuntimeError:  # there is no folder that numba may write to
-        return cast(F, njit(**OPTIONS)(function))
+        return cast(F, njit(**OPTIONS | changes)(function))
 
 
-def subroutine(function: F) -> F:
+def subroutine(function: F, **changes: Any) -> F:
     """A part of kernels, cached within them. It compiles faster because Python cannot call it."""
-    options: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
+    options: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True, "forceinline": True} | changes
     return cast(F, njit(**options)(function))
+
+
+@cache
+def _checksum(folders: tuple[Path, ...]) -> int:
+    sources = (path for folder in folders for path in sorted(folder.glob("*.py")))
+    return zlib.crc32(b"".join(path.read_bytes() for path in sources))
