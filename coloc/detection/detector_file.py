@@ -14,7 +14,7 @@ from coloc.core.atomic import replacing
 from coloc.core.constants import MOST_ZOOM
 from coloc.core.errors import InputError
 from coloc.detection.network import SHAPES
-from coloc.features.dinov2 import WIDTH
+from coloc.features.network.parameters import WIDTH
 from coloc.features.tiles import zoom_levels
 from coloc.features.weights import SHA256
 

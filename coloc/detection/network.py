@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from coloc.detection.cues import MAP_CHANNELS, OFFSETS, Cues
-from coloc.features.dinov2 import WIDTH
+from coloc.features.network.parameters import WIDTH
 
 CHANNELS = 80
 DILATIONS = (1, 2, 4, 1, 7, 2, 1)

@@ -6,7 +6,7 @@ import numpy as np
 
 from coloc.core.boxes import side
 from coloc.detection.grids import in_patches, pooled
-from coloc.features.dinov2 import WIDTH
+from coloc.features.network.parameters import WIDTH
 from coloc.features.patches import unit_length
 
 SMALL, LARGE = 3.0, 14.0

@@ -6,12 +6,13 @@ import cv2
 import numpy as np
 
 from coloc.core.candidates import Description
-from coloc.features.dinov2 import WIDTH, Backbone, patch_grid, resize
+from coloc.features.dinov2 import Backbone, patch_grid, resize
+from coloc.features.network.parameters import WIDTH
 from coloc.features.superpixels import Superpixels, find_superpixels
 
 PATCHES = 520
-ANCHORS = 0.65
-"""The share of the patches that pass the network's late layers. A half costs two points of CorLoc on VOC."""
+PAIRS = 156
+"""Merged in the network's late layers, where one large object is sought."""
 PIXELS_PER_PATCH = 6
 """Along each side of a patch, in the superpixel picture."""
 STILLNESS = 0.001
@@ -19,9 +20,8 @@ STILLNESS = 0.001
 
 
 def describe_patches(picture: np.ndarray, backbone: Backbone) -> Description:
-    """For one large object, which does not need every patch's own feature."""
     rows, columns = patch_grid(picture.shape[0], picture.shape[1], PATCHES)
-    embedding = backbone(picture, rows, columns, round(ANCHORS * rows * columns))
+    embedding = backbone(picture, rows, columns, PAIRS)
     small = resize(picture, columns * PIXELS_PER_PATCH, rows * PIXELS_PER_PATCH)
     superpixels = find_superpixels(small)
     return {
@@ -34,7 +34,7 @@ def describe_patches(picture: np.ndarray, backbone: Backbone) -> Description:
 
 
 def describe_every_patch(picture: np.ndarray, backbone: Backbone) -> Description:
-    """The features alone, with no patch standing for another. They do not unpack to `Patches`."""
+    """The features alone, with no patch merged with another. They do not unpack to `Patches`."""
     embedding = backbone(picture, *patch_grid(picture.shape[0], picture.shape[1], PATCHES))
     return {"patches": as_bytes(embedding.patches), "summary": embedding.summary}
 

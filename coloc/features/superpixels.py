@@ -36,11 +36,11 @@ class Superpixels:
 
 
 def find_superpixels(picture: np.ndarray) -> Superpixels:
-    """Felzenszwalb and Huttenlocher's, "Efficient Graph-Based Image Segmentation", of an RGB picture."""
-    from skimage.segmentation import felzenszwalb  # A run from the cache never needs it.
+    """Those of an RGB picture."""
+    from coloc.features.segmentation import segment  # It loads numba, which start-up does without.
 
     lab = cv2.cvtColor(picture, cv2.COLOR_RGB2Lab)
-    labels = felzenszwalb(lab, scale=40, sigma=0.5, min_size=10)
+    labels = segment(lab, scale=40.0, smallest=10)
     return Superpixels(labels.astype(np.uint16), _traits(lab, labels))
 
 

@@ -6,7 +6,8 @@ from itertools import product
 import cv2
 import numpy as np
 
-from coloc.features.dinov2 import PATCH, WIDTH, Backbone, patch_grid, resize
+from coloc.features.dinov2 import Backbone, patch_grid, resize
+from coloc.features.network.parameters import PATCH, WIDTH
 from coloc.features.patches import PATCHES, as_bytes, unit_length
 
 OVERLAP = 4

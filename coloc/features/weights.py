@@ -2,7 +2,6 @@
 
 import hashlib
 import threading
-import zipfile
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -12,14 +11,15 @@ from platformdirs import user_cache_path
 
 from coloc.core.atomic import replacing
 from coloc.core.errors import InputError
-from coloc.features.dinov2 import Backbone, Halves, gpu_providers
+from coloc.features.dinov2 import Backbone
+from coloc.features.engines import Assembly, EngineName, faithful_assembly, suited_engine
+from coloc.features.network.parameters import Ends
 
 REPOSITORY, FILE = "facebook/dinov2-small", "model.safetensors"
 REVISION = "ed25f3a31f01632728cabb09d1542f84ab7b0056"
 SHA256 = "ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1"
-GRAPH_VERSION = 3
-"""Raise it when `assemble` changes."""
-SMALLEST_INT8_COSINE = 0.95
+ASSEMBLY_VERSION = 5
+"""Raise it when an `Assembly` would hold something else."""
 _LOADING = threading.Lock()
 
 
@@ -31,25 +31,30 @@ def load_backbone(weights: Path | None = None) -> Backbone:
 
 @cache
 def _backbone(weights: Path | None) -> Backbone:
-    return Backbone(load_halves(weights))
-
-
-def load_halves(weights: Path | None = None) -> Halves:
-    """The ONNX graphs that suit this processor, assembled on first use from `weights` or a download."""
     official = read_weights(weights) if weights is not None else None
-    # Machines that share a home folder each keep their own choice of graphs.
-    stem = f"dinov2-small-{GRAPH_VERSION}-{'+'.join(_int8_instructions()) or 'float'}"
-    path = user_cache_path("coloc") / f"{stem}.zip"
-    # Reading checks each member's CRC. Damage to the archive's own records raises errors of many kinds.
-    with suppress(Exception), zipfile.ZipFile(path) as archive:
-        return Halves(*(archive.read(f"{half}.onnx") for half in Halves._fields))
+    wanted = suited_engine()
+    # Machines that share a home folder each keep their own choice.
+    path = user_cache_path("coloc") / f"dinov2-small-{ASSEMBLY_VERSION}-{wanted}.npz"
+    return (_kept(path) or _assembled_and_kept(official or read_weights(_download()), wanted, path)).open()
 
-    halves = _fastest_faithful_halves(official or read_weights(_download()))
-    # Without a cache folder the run still works; the next one assembles the graphs again.
-    with suppress(OSError), replacing(path) as unfinished, zipfile.ZipFile(unfinished, "w") as archive:
-        for half, graph in halves._asdict().items():
-            archive.writestr(zipfile.ZipInfo(f"{half}.onnx"), graph)
-    return halves
+
+def _kept(path: Path) -> Assembly | None:
+    # Reading checks each member's CRC. Damage to the archive's own records raises errors of many kinds.
+    with suppress(Exception), path.open("rb") as file, np.load(file) as archive:
+        ends = Ends._make(archive[name] for name in Ends._fields)
+        layers = [archive[f"arr_{number}"] for number in range(archive["count"])]
+        return Assembly(archive["engine"].item(), ends, layers)
+    return None
+
+
+def _assembled_and_kept(official: bytes, wanted: EngineName, path: Path) -> Assembly:
+    from safetensors.numpy import load
+
+    made = faithful_assembly(load(official), wanted)
+    # Without a cache folder the run still works; the next one assembles the network again.
+    with suppress(OSError), replacing(path) as unfinished, unfinished.open("wb") as file:
+        np.savez(file, *made.layers, count=len(made.layers), engine=made.engine, **made.ends._asdict())
+    return made
 
 
 def read_weights(path: Path) -> bytes:
@@ -78,32 +83,3 @@ def _download() -> Path:
             f"({type(error).__name__}). Fetch {FILE} from https://huggingface.co/{REPOSITORY} on another "
             "machine and pass --weights PATH, or use --preset paper, which needs no weights."
         ) from error
-
-
-def _fastest_faithful_halves(official: bytes) -> Halves:
-    """Int8 where the processor has instructions for it and a test card comes out as in float32."""
-    from safetensors.numpy import load
-
-    from coloc.features.dinov2_graph import assemble
-
-    weights = load(official)
-    exact = assemble(weights, quantised=False)
-    if not _int8_instructions():
-        return exact
-    quantised = assemble(weights, quantised=True)
-    cosines = (_test_card_features(exact) * _test_card_features(quantised)).sum(axis=-1)
-    return quantised if cosines.mean() >= SMALLEST_INT8_COSINE else exact
-
-
-def _test_card_features(halves: Halves) -> np.ndarray:
-    card = np.random.default_rng(0).integers(0, 256, (6, 6, 3), np.uint8)
-    features = Backbone(halves)(card, 12, 12).patches
-    return features / np.linalg.norm(features, axis=-1, keepdims=True)
-
-
-def _int8_instructions() -> list[str]:
-    """Those that make int8 the faster choice here. A timed trial would let a busy moment decide for good."""
-    from numpy._core._multiarray_umath import __cpu_features__
-
-    wanted = () if gpu_providers() else ("AVX2", "AVX512VNNI", "ASIMDDP")
-    return [name for name in wanted if __cpu_features__.get(name)]

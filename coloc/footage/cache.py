@@ -33,8 +33,8 @@ from coloc.features.steps import Step, as_steps
 from coloc.footage.entries import DamagedEntry, digest, is_intact, read_entry, write_entry
 from coloc.footage.timeline import Timeline
 
-# Raise this whenever reading, shots, pacing, flow, linking or an entry's layout would give something else.
-VERSION = 4
+# Raise this whenever reading, shots, pacing, flow, the network, linking or an entry's layout would change.
+VERSION = 5
 STEPS_PER_CHUNK = 100
 
 _KEY = re.compile(r"[0-9a-f]{24}")

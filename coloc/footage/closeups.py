@@ -9,7 +9,7 @@ import numpy as np
 
 from coloc.core.candidates import Keyframe
 from coloc.core.errors import InputError
-from coloc.features.dinov2 import PATCH
+from coloc.features.network.parameters import PATCH
 from coloc.features.tiles import embed_tiles, zoom_levels, zoomed_grid
 from coloc.features.weights import load_backbone
 from coloc.footage.keyframe import crop

@@ -8,7 +8,7 @@ import numpy as np
 
 from coloc.detection.classes import Linear, traits
 from coloc.detection.pyramid import Pyramid
-from coloc.features.dinov2 import WIDTH
+from coloc.features.network.parameters import WIDTH
 from coloc.learning.pictures import Known, classes_of
 
 PENALTY = 8

@@ -8,7 +8,7 @@ import numpy as np
 
 from coloc.core.candidates import Keyframe
 from coloc.detection.pyramid import Pyramid
-from coloc.features.dinov2 import PATCH
+from coloc.features.network.parameters import PATCH
 
 
 class Zoomable(Protocol):

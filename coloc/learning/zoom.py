@@ -7,7 +7,7 @@ import numpy as np
 from coloc.core.boxes import side
 from coloc.core.candidates import Keyframe
 from coloc.core.constants import MOST_ZOOM
-from coloc.features.dinov2 import PATCH
+from coloc.features.network.parameters import PATCH
 from coloc.features.tiles import zoomed_grid
 from coloc.learning.classes import Ordinary
 from coloc.learning.kinds import CONVINCING, Objects, find_kinds

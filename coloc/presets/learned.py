@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from coloc.core.candidates import Candidates, Description, Keyframe
-from coloc.features.anchors import Anchors
 from coloc.features.patches import Patches, describe_patches
 from coloc.features.superpixels import find_superpixels
 from coloc.features.weights import load_backbone
@@ -18,7 +17,7 @@ from coloc.presets.base import Preset
 class LearnedPreset(Preset):
     """See `coloc.presets.base.Preset`."""
 
-    cache_key = "learned-6"
+    cache_key = "learned-8"
     longest_side = 448
     model = ModelSettings(
         kernel="cosine",
@@ -37,9 +36,8 @@ class LearnedPreset(Preset):
 
     def prepare(self) -> None:
         load_backbone(self.weights)
-        # Their late imports must not race with another thread's.
+        # Its late import must not race with another thread's.
         find_superpixels(np.zeros((4, 4, 3), np.uint8))
-        Anchors.among(np.eye(2, dtype=np.float32), np.eye(2), 1)
 
     def describe(self, picture: np.ndarray) -> Description:
         return describe_patches(picture, load_backbone(self.weights))

@@ -37,7 +37,7 @@ class ObjectsPreset(LearnedPreset):
 class InstancesPreset(ObjectsPreset):
     """The objects preset under `--all`, which needs every patch's own feature, and no superpixels."""
 
-    cache_key = "instances-1"
+    cache_key = "instances-2"
 
     def prepare(self) -> None:
         load_backbone(self.weights)

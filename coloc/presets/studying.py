@@ -20,7 +20,7 @@ from coloc.learning.shared_object import learn_shared_object, shared_look
 from coloc.learning.teaching import Teacher
 from coloc.learning.zoom import zoom_for_boxes, zoom_for_labels, zoom_for_objects
 from coloc.presets.base import Findings, Wishes
-from coloc.runtime.threads import in_batches
+from coloc.runtime.threads import beside, few_at_a_time
 
 VERSION = 2
 """Raise it whenever the same keyframes would get other candidates."""
@@ -45,7 +45,7 @@ def study(keyframes: Sequence[Keyframe], closeups: Zoomable, wishes: Wishes) -> 
 
     look = _Look(keyframes, closeups, zoom)
     if zoom == 1 and not wishes.all:
-        findings = look.shared(None if is_taught else wishes.kind)
+        findings = look.by_map()[0] if is_taught else look.shared(wishes.kind)
     elif is_taught:
         findings = look.taught(may_zoom=wishes.zoom is None)
     else:
@@ -88,19 +88,23 @@ class _Look:
                 )
         return known
 
-    def shared(self, kind: int | None) -> Findings:
-        """One box a picture, round what the pictures share. Without a `kind`, hints have said which."""
+    def shared(self, kind: int) -> Findings:
+        """One box a picture, round the `kind`th of the things that the pictures share."""
+        # Learning keeps one core busy, so the search for other kinds can have the rest.
+        with beside(self.objects) as objects:
+            findings, look = self.by_map()
+            kinds = find_kinds(objects.result(), self.ordinary, first=look)
+        findings = findings if kind == 1 else self.of_kind(kinds, kind)
+        return replace(findings, kinds=kinds, advice=[SUGGEST_ALL] * any(each.is_crowd for each in kinds[:2]))
+
+    def by_map(self) -> tuple[Findings, np.ndarray]:
+        """One box a picture, round what hints point to or the pictures share most; and how that looks."""
         detector = learn_shared_object(self.keyframes)
         look = shared_look(detector, self.sample)
         if hinted := [each for known in self.given() for each in known.looks]:
             look = (look + np.mean(hinted, axis=0)) / 2
         maps = self.ordinary.maps(look[None])
-        findings = Findings(partial(in_batches, partial(candidates_of_map_and_head, detector, maps)))
-        if kind is None:
-            return findings
-        kinds = find_kinds(self.objects(), self.ordinary, first=look)
-        findings = findings if kind == 1 else self.of_kind(kinds, kind)
-        return replace(findings, kinds=kinds, advice=[SUGGEST_ALL] * any(each.is_crowd for each in kinds[:2]))
+        return Findings(partial(few_at_a_time, partial(candidates_of_map_and_head, detector, maps))), look
 
     def of_kind(self, kinds: Sequence[FoundKind], number: int) -> Findings:
         if number > max(len(kinds), 1):

@@ -10,7 +10,8 @@ from coloc.detection.cues import Cues
 from coloc.detection.grids import in_patches, pooled
 from coloc.detection.network import shipped_weights
 from coloc.detection.proposing import votes_of
-from coloc.features.dinov2 import WIDTH, Backbone
+from coloc.features.dinov2 import Backbone
+from coloc.features.network.parameters import WIDTH
 from coloc.features.patches import unit_length
 from coloc.features.weights import load_backbone
 from coloc.footage.timeline import TRAVELLERS_EVERY

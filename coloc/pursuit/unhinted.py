@@ -18,7 +18,7 @@ from coloc.core.track import Track
 from coloc.detection.network import shipped_weights
 from coloc.detection.proposing import propose
 from coloc.detection.pyramid import Pyramid
-from coloc.features.dinov2 import WIDTH
+from coloc.features.network.parameters import WIDTH
 from coloc.features.patches import coverage, unit_length
 from coloc.footage.scan import Scan
 from coloc.learning.sample import every_so_often

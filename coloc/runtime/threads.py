@@ -10,7 +10,6 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager, suppress
-from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -27,7 +26,7 @@ _SPARE_JOBS = 2
 WAITING_SECONDS = 0.5
 # Each thread may hold a picture's features, and NumPy's short calls gain little from more.
 _MOST_SIDE_BY_SIDE = 4
-_BATCH = 32
+_MOST_WAITING = 32
 
 
 class Crew:
@@ -100,20 +99,38 @@ class LocalWorkers:
 
 def side_by_side(task: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
     """The answers in order, from threads of this machine. It may be called from within a task."""
+    with _few_threads() as pool:
+        return list(pool.map(task, items))
+
+
+def few_at_a_time(task: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
+    """`side_by_side`, for more answers than memory should hold."""
+    with _few_threads() as pool:
+        coming: deque[Future[Answer]] = deque()
+        for item in items:
+            coming.append(pool.submit(task, item))
+            if len(coming) == _MOST_WAITING:
+                yield coming.popleft().result()
+        while coming:
+            yield coming.popleft().result()
+
+
+@contextmanager
+def beside(job: Callable[[], Answer]) -> Iterator[Future[Answer]]:
+    """Runs `job` on another thread while the block runs."""
+    with _few_threads() as pool:
+        yield pool.submit(job)
+
+
+@contextmanager
+def _few_threads() -> Iterator[ThreadPoolExecutor]:
     pool = ThreadPoolExecutor(
         min(usable_cores(), _MOST_SIDE_BY_SIDE), "coloc-learning", stop_tasks_once, (abandonment(),)
     )
     try:
-        return list(pool.map(task, items))
+        yield pool
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
-
-
-def in_batches(task: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
-    """`side_by_side`, for more answers than memory should hold."""
-    items = iter(items)
-    while batch := list(islice(items, _BATCH)):
-        yield from side_by_side(task, batch)
 
 
 def read_ahead(items: Generator[Item, None, None], count: int) -> Iterator[Item]:

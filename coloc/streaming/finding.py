@@ -9,7 +9,7 @@ import numpy as np
 
 from coloc.core.detections import Detections
 from coloc.detection.detector import Detector
-from coloc.features.dinov2 import PATCH
+from coloc.features.network.parameters import PATCH
 from coloc.features.tiles import zoomed_grid
 from coloc.footage.entries import DamagedEntry, digest, read_entry, write_entry
 

@@ -13,15 +13,14 @@ from pathlib import Path
 
 import av
 
-from coloc.features.dinov2 import Backbone, patch_grid
-from coloc.features.patches import ANCHORS, PATCHES
-from coloc.features.weights import load_halves
+from coloc.features.dinov2 import patch_grid
+from coloc.features.patches import PAIRS, PATCHES
+from coloc.features.weights import load_backbone
 from coloc.media import discover, read_frames
 from coloc.presets import make_preset
 from coloc.runtime.threads import single_threaded_libraries, usable_cores
 from pipelines.bench.peer_scripts import run_peer
 
-_PEER_PHOTOS = 24
 _COMMAND = "pipelines.cli"
 
 
@@ -77,7 +76,7 @@ def torch_seconds_per_photo(photos: int) -> float | None:
 
     None unless this Python, or the one that COLOC_TORCH_PYTHON names, has torch and transformers.
     """
-    sizes = min(photos, _PEER_PHOTOS), usable_cores(), *patch_grid(3, 4, PATCHES)
+    sizes = photos, usable_cores(), *patch_grid(3, 4, PATCHES)
     answer = run_peer("speed_torch.py", "COLOC_TORCH_PYTHON", *sizes)
     return None if answer is None else float(answer)
 
@@ -94,14 +93,13 @@ def decoding_seconds(video: Path) -> float:
 
 def network_seconds(video: Path, keyframes: int) -> float:
     """The loaded network alone on that many of the video's frames, one on each core at a time."""
-    network = Backbone(load_halves())
+    network = load_backbone()
     picture = next(read_frames(discover(video).sources[0])).rgb(make_preset("learned").longest_side)
     rows, columns = patch_grid(picture.shape[0], picture.shape[1], PATCHES)
-    anchors = round(ANCHORS * rows * columns)
-    network(picture, rows, columns, anchors)
+    network(picture, rows, columns, PAIRS)
     with single_threaded_libraries(), ThreadPoolExecutor(usable_cores()) as pool:
         start = time.perf_counter()
-        for _ in pool.map(lambda _: network(picture, rows, columns, anchors), range(keyframes)):
+        for _ in pool.map(lambda _: network(picture, rows, columns, PAIRS), range(keyframes)):
             pass
         return time.perf_counter() - start
 

@@ -29,4 +29,8 @@ if __name__ == "__main__":
     photos, cores, rows, columns = map(int, sys.argv[1:])
     torch.set_num_threads(cores)
     small = Dinov2Model(Dinov2Config(hidden_size=384, num_attention_heads=6, image_size=518, patch_size=14))
-    print(min(seconds_per_photo(small.eval(), photos, batch, rows, columns) for batch in (1, 4)))
+    # A machine's speed comes and goes, so after a short trial the better batch is timed on all the photos.
+    batch = min(
+        (1, 4), key=lambda batch: seconds_per_photo(small.eval(), min(photos, 12), batch, rows, columns)
+    )
+    print(seconds_per_photo(small, photos, batch, rows, columns))

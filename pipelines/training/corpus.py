@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from coloc.core.atomic import replacing
-from coloc.features.dinov2 import PATCH, Backbone
+from coloc.features.dinov2 import Backbone
+from coloc.features.network.parameters import PATCH
 from coloc.features.patches import as_bytes
 from pipelines.training.photos import Photo, cutouts
 from pipelines.training.scenes import generate

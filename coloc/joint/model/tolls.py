@@ -46,7 +46,7 @@ class Tolls:
         return float(prices[path].sum() + steps.sum())
 
     def cheapest(self, prices: np.ndarray) -> np.ndarray:
-        """The path whose `path_cost` is least."""
+        """The path whose `path_cost` is least. The solvers' oracle takes no tolls, and needs listed edges."""
         path = np.empty(len(self.sizes), np.int64)
         _cheapest(self.starts, self._firsts, self._values, prices.astype(float), path)
         return path

@@ -46,9 +46,7 @@ class Selection:
 
     @property
     def certified_gap(self) -> float:
-        """How far `objective` can be above the optimum, as a share of the lower bound."""
-        excess = self.objective - self.lower_bound
-        return excess / max(abs(self.lower_bound), 1e-12) if excess > 1e-12 else 0.0
+        return self.summary().certified_gap
 
     def summary(self) -> SolverSummary:
         history = {"values": self.history.values.tolist(), "gaps": self.history.gaps.tolist()}

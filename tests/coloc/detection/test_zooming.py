@@ -7,7 +7,8 @@ from scipy import stats
 from coloc.detection.classes import Linear, class_map
 from coloc.detection.proposing import propose
 from coloc.detection.zooming import traces, visibilities, zoom_in
-from coloc.features.dinov2 import PATCH, WIDTH, resize
+from coloc.features.dinov2 import resize
+from coloc.features.network.parameters import PATCH, WIDTH
 from coloc.features.tiles import zoomed_grid
 from tests.heads import random_weights
 

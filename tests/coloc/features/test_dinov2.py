@@ -1,13 +1,21 @@
+import os
+import subprocess
+import sys
+
 import huggingface_hub
 import numpy as np
 import pytest
 from safetensors.numpy import load
+from skimage.data import chelsea
 
 from coloc.core.errors import InputError
 from coloc.features import weights
-from coloc.features.dinov2 import Backbone, Halves, patch_grid
-from coloc.features.dinov2_graph import assemble
+from coloc.features.dinov2 import patch_grid
+from coloc.features.engines import Assembly, assemble, faithful_assembly, suited_engine
+from coloc.features.network.parameters import Ends
 from coloc.features.patches import unit_length
+
+on_avx2 = pytest.mark.skipif(suited_engine() != "avx2", reason="this machine runs another engine")
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +25,7 @@ def official():
 
 @pytest.fixture(scope="module")
 def exact(official):
-    return Backbone(assemble(load(official.read_bytes()), quantised=False))
+    return assemble(load(official.read_bytes()), "onnx-float").open()
 
 
 @pytest.fixture
@@ -27,6 +35,7 @@ def empty_cache(tmp_path, monkeypatch):
 
     monkeypatch.setattr(weights, "user_cache_path", lambda name: tmp_path / name)
     monkeypatch.setattr(huggingface_hub, "hf_hub_download", no_network)
+    monkeypatch.setattr(weights, "_backbone", weights._backbone.__wrapped__)
     return tmp_path / "coloc"
 
 
@@ -44,48 +53,99 @@ def test_float_graph_gives_what_transformers_gives(exact):
     assert found.attention[2, 3, :4] == pytest.approx([0.01115, 0.01085, 0.01839, 0.02326], abs=5e-5)
 
 
-def test_the_graph_in_use_stays_close_to_float(exact):
-    from skimage.data import chelsea
+@pytest.mark.parametrize("engine", ["onnx-int8", pytest.param("avx2", marks=on_avx2)])
+def test_int8_stays_close_to_float(official, exact, engine):
+    quantised = assemble(load(official.read_bytes()), engine).open()
+    # With the class token, these fill a strip, a vector or a block exactly, or spill over by one.
+    for grid in [(2, 2), (1, 31), (4, 8), (1, 47), (6, 8), (1, 127), (8, 16), (20, 26)]:
+        expected, found = exact(chelsea(), *grid), quantised(chelsea(), *grid)
+        assert np.vecdot(unit_length(expected.patches), unit_length(found.patches)).mean() > 0.97, grid
+        assert np.abs(expected.attention - found.attention).sum(axis=(0, 1)).mean() < 0.2, grid
 
-    expected, found = (net(chelsea(), 12, 18).patches for net in (exact, Backbone(weights.load_halves())))
-    lengths = np.linalg.norm(expected, axis=-1) * np.linalg.norm(found, axis=-1)
-    assert ((expected * found).sum(axis=-1) / lengths).mean() > 0.98
+
+@pytest.mark.parametrize("level", [0, 255])
+def test_a_plain_picture_and_a_single_patch_get_the_features_of_float(exact, level):
+    picture, wanted = np.full((28, 42, 3), level, np.uint8), np.arange(6).reshape(2, 3) == 4
+    for mask in (wanted, wanted | True):
+        expected, found = (unit_length(net.some(picture, mask)) for net in (exact, weights.load_backbone()))
+        assert np.vecdot(expected, found).min() > 0.9
+
+
+@on_avx2
+def test_the_run_that_compiles_the_engine_gets_the_features_of_the_next(tmp_path):
+    program = (
+        "import zlib; from skimage.data import chelsea; from coloc.features.weights import load_backbone;"
+        "print(zlib.crc32(load_backbone()(chelsea(), 9, 13).patches.tobytes()))"
+    )
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (
+        subprocess.check_output([sys.executable, "-c", program], env=variables) for _ in range(2)
+    )
+    assert list(tmp_path.rglob("*.nbc")) and first == second
+
+
+@on_avx2
+@pytest.mark.parametrize("setting", ["NUMBA_CPU_NAME=generic", "NUMBA_ENABLE_AVX=0", "NUMBA_DISABLE_JIT=1"])
+def test_onnx_runtime_takes_over_where_numba_may_not_use_avx2(setting):
+    program = "from coloc.features.engines import suited_engine; print(suited_engine())"
+    variables = os.environ | dict([setting.split("=")])
+    assert subprocess.check_output([sys.executable, "-c", program], env=variables).strip() == b"onnx-int8"
+
+
+def test_an_engine_that_spoils_the_test_card_gives_way_to_float(official, monkeypatch):
+    tensors = load(official.read_bytes())
+    assert faithful_assembly(tensors, "onnx-int8").engine == "onnx-int8"
+    monkeypatch.setattr("coloc.features.network.onnx_graph.LARGEST_WEIGHT", 2)
+    assert faithful_assembly(tensors, "onnx-int8").engine == "onnx-float"
 
 
 def test_without_network_the_error_names_both_ways_out(empty_cache):
     with pytest.raises(InputError, match=r"--weights PATH.*--preset paper"):
-        weights.load_halves()
+        weights.load_backbone()
 
 
 def test_other_weights_are_refused(tmp_path):
     (tmp_path / "model.safetensors").write_bytes(b"something else")
     with pytest.raises(InputError, match="SHA-256"):
-        weights.load_halves(tmp_path)
+        weights.load_backbone(tmp_path)
     with pytest.raises(InputError, match=r"missing\.bin"):
-        weights.load_halves(tmp_path / "missing.bin")
+        weights.load_backbone(tmp_path / "missing.bin")
 
 
-def test_the_graphs_are_kept_and_damaged_ones_are_rebuilt(official, empty_cache, monkeypatch):
-    halves = Halves(b"early" * 100, b"late" * 100)
-    monkeypatch.setattr(weights, "_fastest_faithful_halves", lambda _: halves)
-    assert weights.load_halves(official) == weights.load_halves() == halves
+def test_the_assembly_is_kept_and_a_damaged_one_is_made_again(official, empty_cache, monkeypatch):
+    made = Assembly("onnx-int8", Ends(*np.eye(5)), [np.frombuffer(b"layer" * 9000, np.uint8), np.arange(3)])
+    monkeypatch.setattr(weights, "faithful_assembly", lambda *_: made)
+    monkeypatch.setattr(Assembly, "open", lambda assembly: assembly)
+    np.testing.assert_equal([weights.load_backbone(official), weights.load_backbone()], [made, made])
 
     (kept,) = empty_cache.iterdir()
     whole = kept.read_bytes()
-    for damaged in (whole[:700], whole.replace(b"latelate", b"latelato", 1)):
+    for damaged in (b"", whole[:700], whole.replace(b"layerlayer", b"layerlayor", 1)):
         kept.write_bytes(damaged)
-        assert weights.load_halves(official) == halves
-        assert kept.read_bytes() == whole
+        np.testing.assert_equal([weights.load_backbone(official), weights.load_backbone()], [made, made])
 
 
-def test_a_third_of_the_patches_can_stand_for_all(exact):
-    from skimage.data import chelsea
+def test_merged_pairs_change_the_features_little_and_alike_in_each_engine(exact):
+    whole, merged = exact(chelsea(), 14, 21), exact(chelsea(), 14, 21, pairs=90)
+    in_use = weights.load_backbone()(chelsea(), 14, 21, pairs=90)
 
-    whole, thinned = exact(chelsea(), 14, 21), exact(chelsea(), 14, 21, anchors=100)
+    for other in (whole, in_use):
+        assert 0.95 < np.vecdot(unit_length(other.patches), unit_length(merged.patches)).mean() < 0.9999
+        assert np.corrcoef(other.attention.ravel(), merged.attention.ravel())[0, 1] > 0.85
 
-    cosines = np.vecdot(unit_length(whole.patches), unit_length(thinned.patches))
-    assert 0.85 < cosines.mean() < 0.999
-    assert np.corrcoef(whole.attention.ravel(), thinned.attention.ravel())[0, 1] > 0.7
+
+@pytest.mark.parametrize("is_exact", [True, False])
+def test_a_token_of_some_size_counts_as_that_many_copies(exact, is_exact):
+    engine = (exact if is_exact else weights.load_backbone()).late
+    tokens = exact._early_tokens(chelsea(), np.ones((3, 4), bool))
+    sizes = np.array([1, 40, *[1] * 11])
+
+    expected = engine(tokens.repeat(sizes, axis=0), np.zeros(sizes.sum(), np.float32))[0][
+        np.cumsum(sizes) - 1
+    ]
+    found, ignored = (engine(tokens, np.log(each, dtype=np.float32))[0] for each in (sizes, np.ones(13)))
+
+    assert np.linalg.norm(found - expected) < 0.3 * np.linalg.norm(ignored - expected)
 
 
 def test_some_patches_are_embedded_without_a_look_at_the_others(exact):

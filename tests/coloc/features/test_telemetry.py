@@ -13,11 +13,12 @@ class Watch:
             print(os.environ.get("ORT_DISABLE_TELEMETRY"))
             sys.exit()
 sys.meta_path.insert(0, Watch())
-from coloc.features import dinov2, weights
+from coloc.features import weights
+from coloc.features.network.onnx_engine import OnnxEngine
 """
 
 
-@pytest.mark.parametrize("call", ["weights.load_halves()", "dinov2.Backbone((b'', b''))"])
+@pytest.mark.parametrize("call", ["weights.load_backbone()", "OnnxEngine(b'')"])
 @pytest.mark.parametrize(("users", "seen"), [(None, "1"), ("0", "0")])
 def test_a_process_that_only_loads_the_network_turns_it_off_unless_the_user_chose(call, users, seen):
     variables = {name: value for name, value in os.environ.items() if name != "ORT_DISABLE_TELEMETRY"}

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from coloc.core.constants import MOST_ZOOM
-from coloc.features.dinov2 import PATCH, patch_grid
+from coloc.features.dinov2 import patch_grid
+from coloc.features.network.parameters import PATCH
 from coloc.features.patches import PATCHES
 from coloc.features.tiles import embed_spots, embed_tiles, zoom_levels, zoomed_grid
 

@@ -1,0 +1,156 @@
+"""Runs the layers with every product in int8, attention's too. See `products.py`."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple, cast
+
+import numpy as np
+from numpy import float32
+
+from coloc.features.network.avx2.arithmetic import add_to, exponentiate, gelu, normed
+from coloc.features.network.avx2.compiling import entry, part
+from coloc.features.network.avx2.products import Right, multiply, pack
+from coloc.features.network.avx2.tile import TILE_ROWS
+from coloc.features.network.avx2.vectors import LANES
+from coloc.features.network.parameters import HEAD_WIDTH, HEADS, WIDTH, Affine, Layer
+
+STRIP = 8 * TILE_ROWS
+"""So many tokens go through a step together, and stay in the processor's cache."""
+
+
+class PackedLayer(NamedTuple):
+    """See `Layer`."""
+
+    attention_gain: np.ndarray
+    queries_keys_values: Right
+    mixing: Right
+    perceptron_gain: np.ndarray
+    widening: Right
+    narrowing: Right
+
+
+class Avx2Engine:
+    """An `Engine` for what `packed_arrays` gave."""
+
+    def __init__(self, packed: Sequence[np.ndarray]) -> None:
+        arrays = map(_aligned, packed)
+
+        def right() -> Right:
+            return Right._make(next(arrays) for _ in Right._fields)
+
+        self._layers = [
+            PackedLayer(gain, right(), right(), next(arrays), right(), right()) for gain in arrays
+        ]
+        self(np.ones((1, WIDTH)), np.zeros(1))  # numba's imports must not race with another thread's.
+
+    def __call__(self, tokens: np.ndarray, log_sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        tokens = np.array(tokens, float32, order="C")
+        # Keys and values are padded to whole vectors, with tokens that stand for no patch.
+        padded = np.full(-(-len(tokens) // LANES) * LANES, -1e30, float32)
+        padded[: len(tokens)] = log_sizes
+        for layer in self._layers:
+            logits = _run_layer(tokens, padded, layer)
+        return tokens, logits
+
+
+def packed_arrays(layers: Sequence[Layer]) -> list[np.ndarray]:
+    """Those of a `PackedLayer` for each, in order."""
+    arrays: list[np.ndarray] = []
+    for field in chain.from_iterable(layers):
+        if isinstance(field, Affine):
+            arrays.extend(_pack(np.ascontiguousarray(field.matrix), field.bias))
+        else:
+            arrays.append(cast(np.ndarray, field))
+    return arrays
+
+
+def _aligned(array: np.ndarray) -> np.ndarray:
+    """A copy from which no vector's load straddles two lines of the cache."""
+    room = np.empty(array.nbytes + 64, np.uint8)
+    copy = np.ndarray(array.shape, array.dtype, room.data, -room.ctypes.data % 64)
+    copy[...] = array
+    return copy
+
+
+@entry
+def _pack(matrix: np.ndarray, bias: np.ndarray) -> Right:
+    return pack(matrix, bias)
+
+
+@entry
+def _run_layer(tokens: np.ndarray, log_sizes: np.ndarray, layer: PackedLayer) -> np.ndarray:
+    """Changes `tokens` in place, and gives the logits of the first one's attention."""
+    together = multiply(normed(tokens, layer.attention_gain), layer.queries_keys_values)
+    mixed, first_logits = np.empty_like(tokens), np.empty((HEADS, len(tokens)), float32)
+    for head in range(HEADS):
+        _attend(together, log_sizes, head * HEAD_WIDTH, mixed, first_logits[head])
+
+    for first in range(0, len(tokens), STRIP):
+        strip = tokens[first : first + STRIP]
+        add_to(strip, multiply(mixed[first : first + STRIP], layer.mixing))
+        hidden = multiply(normed(strip, layer.perceptron_gain), layer.widening)
+        gelu(hidden)
+        add_to(strip, multiply(hidden, layer.narrowing))
+    return first_logits
+
+
+@part
+def _attend(
+    together: np.ndarray, log_sizes: np.ndarray, column: int, mixed: np.ndarray, first_logits: np.ndarray
+) -> None:
+    """One head, whose channels start at `column` of the queries, the keys, the values and `mixed`."""
+    count, padded = len(together), len(log_sizes)
+    queries, keys, values = (
+        _head(together, column, count),
+        _head(together, column + WIDTH, padded),
+        _head(together, column + 2 * WIDTH, padded),
+    )
+    # The keys' mean changes no share, but would use up bits (Zhang et al., "SageAttention").
+    _take_mean(keys[:count])
+    mean = _take_mean(values[:count])
+    packed_keys, packed_values = (
+        pack(_transposed(keys), log_sizes),
+        pack(values, np.zeros(HEAD_WIDTH, float32)),
+    )
+
+    for first in range(0, count, STRIP):
+        logits = multiply(queries[first : first + STRIP], packed_keys)
+        for token in range(count if first == 0 else 0):
+            first_logits[token] = logits[0, token]
+        totals = exponentiate(logits)
+        sums = multiply(logits, packed_values)
+        for row in range(len(sums)):
+            target, share = mixed[first + row][column:], float32(1) / totals[row]
+            for at in range(HEAD_WIDTH):
+                target[at] = sums[row, at] * share + mean[at]
+
+
+@part
+def _head(together: np.ndarray, column: int, rows: int) -> np.ndarray:
+    own = np.zeros((rows, HEAD_WIDTH), float32)
+    for row in range(len(together)):
+        source = together[row][column:]
+        for at in range(HEAD_WIDTH):
+            own[row, at] = source[at]
+    return own
+
+
+@part
+def _take_mean(head: np.ndarray) -> np.ndarray:
+    mean, share = np.zeros(HEAD_WIDTH, float32), float32(1 / len(head))
+    for row in range(len(head)):
+        for at in range(HEAD_WIDTH):
+            mean[at] += share * head[row, at]
+    for row in range(len(head)):
+        for at in range(HEAD_WIDTH):
+            head[row, at] -= mean[at]
+    return mean
+
+
+@part
+def _transposed(head: np.ndarray) -> np.ndarray:
+    out = np.empty((HEAD_WIDTH, len(head)), float32)
+    for row in range(len(head)):
+        for at in range(HEAD_WIDTH):
+            out[at, row] = head[row, at]
+    return out
