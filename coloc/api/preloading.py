@@ -54,7 +54,9 @@ class Preloader:
             else:
                 import coloc.joint.selection
                 import coloc.presets.studying
-                import coloc.pursuit.tasks
+
+                if any(source.kind != "photo" for source in sources):
+                    import coloc.pursuit.tasks
 
                 coloc.joint.selection.select(toy_model(settings, sources))  # numba loads its compiled loops
             import coloc.api.saving

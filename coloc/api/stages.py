@@ -96,8 +96,6 @@ class Stages(Workspace):
         pursued: "dict[int, Pursued]",
     ) -> Boxed:
         """Propose candidates, choose one for each keyframe, all together, and carry them to every frame."""
-        from coloc.pursuit.tasks import laid_over
-
         if keyframes:
             chosen, solver = self._choose(footage, keyframes, findings)
         else:
@@ -105,7 +103,11 @@ class Stages(Workspace):
             chosen, solver = (), SolverSummary("shortest-path", 0, 0.0, cost, cost)
         with self.timed("tracking"):
             tracks = link(footage.scans, keyframes, chosen, self.workers.map)
-        return Boxed(laid_over(tracks, pursued, self.options.always), solver)
+        if pursued:
+            from coloc.pursuit.tasks import laid_over
+
+            tracks = laid_over(tracks, pursued, self.options.always)
+        return Boxed(tracks, solver)
 
     def pursue_movers(
         self, footage: Footage, keyframes: Sequence[Keyframe], labelling: Labelling, boxed: Boxed

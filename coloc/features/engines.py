@@ -71,9 +71,9 @@ def _test_card_features(assembly: Assembly) -> np.ndarray:
 
 def _numba_compiles_for_avx2() -> bool:
     """Its settings can forbid that, and LLVM would then end the process."""
-    from numba.core import config
+    import numba
 
-    settings = vars(config)
+    settings = vars(numba.config)
     chosen = settings["CPU_FEATURES"]
     return (
         bool(settings["ENABLE_AVX"]) and not settings["DISABLE_JIT"] and (chosen is None or "+avx2" in chosen)

@@ -10,6 +10,7 @@ import json
 import math
 import zlib
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from coloc.core.atomic import replacing
 
 _CHECKSUM = 8
 _USER_BLOCK = 2048
+_SMALL = 1024
 
 
 class DamagedEntry(OSError):
@@ -60,6 +62,23 @@ def is_intact(path: Path) -> bool:
 
 def _as_hdf5(arrays: Mapping[str, np.ndarray]) -> memoryview:
     """A file's bytes, with the arrays' places in its user block and room for the checksum before them."""
+    if sum(array.nbytes for array in arrays.values()) > _SMALL:
+        return _written(arrays)[0]
+    # HDF5 takes milliseconds for any file, and every photo's timeline has the same layout.
+    blank, offsets = _blank(tuple((name, array.dtype.str, array.shape) for name, array in arrays.items()))
+    content = memoryview(bytearray(blank))
+    for array, offset in zip(arrays.values(), offsets, strict=True):
+        content[offset : offset + array.nbytes] = array.tobytes()
+    return content
+
+
+@lru_cache(16)
+def _blank(layout: tuple[tuple[str, str, tuple[int, ...]], ...]) -> tuple[memoryview, list[int]]:
+    return _written({name: np.zeros(shape, dtype) for name, dtype, shape in layout})
+
+
+def _written(arrays: Mapping[str, np.ndarray]) -> tuple[memoryview, list[int]]:
+    """The bytes, and where each array starts in them."""
     import h5py
 
     image, places = io.BytesIO(), {}
@@ -72,7 +91,7 @@ def _as_hdf5(arrays: Mapping[str, np.ndarray]) -> memoryview:
         raise ValueError(f"A cache entry has no room to list {len(places)} arrays.")
     content = image.getbuffer()
     content[_CHECKSUM : _CHECKSUM + len(index)] = index
-    return content
+    return content, [offset for _, _, offset in places.values()]
 
 
 def _checked_content(path: Path) -> bytes | None:

@@ -45,3 +45,22 @@ def test_any_damage_to_the_content_is_noticed(entry):
 def test_an_entry_under_another_name_is_not_believed(entry):
     assert is_intact(entry)
     assert not is_intact(shutil.copy(entry, entry.with_name("other.h5")))
+
+
+@pytest.mark.parametrize("count", [3, 3000])
+def test_entries_of_one_layout_each_hold_their_own_values(tmp_path, count):
+    entries = {
+        tmp_path / f"{seed}.h5": {
+            "strided": np.arange(seed, seed + 2 * count, dtype=">i4").reshape(2, -1).T,
+            "group/flag": np.array(seed == 1),
+            "empty": np.zeros((0, 4)),
+            "text": np.array(b"word" * 2 + b"%d" % seed),
+        }
+        for seed in range(2)
+    }
+    for path, arrays in entries.items():
+        write_entry(path, arrays)
+    for path, arrays in entries.items():
+        np.testing.assert_equal(read_entry(path), arrays)
+        with h5py.File(path) as file:
+            np.testing.assert_equal({name: file[name][()] for name in arrays}, arrays)

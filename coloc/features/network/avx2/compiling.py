@@ -15,6 +15,7 @@ from numba.extending import intrinsic
 from solvers.compiled import F, kernel, subroutine
 
 Index: TypeAlias = int | ir.Value
+Skip: TypeAlias = Index | tuple[Index, int]
 
 
 def entry(function: F) -> F:
@@ -54,7 +55,7 @@ def repeated(builder: ir.IRBuilder, value: ir.Value, count: int) -> ir.Value:
 class Memory:
     """Emits an array's loads and stores, unchecked.
 
-    A place is an index along the first axis, and then any numbers of 32-bit words to skip.
+    A place is an index along the first axis, and then numbers of 32-bit words to skip. A pair is multiplied.
     """
 
     def __init__(self, context: Any, builder: ir.IRBuilder, kind: types.Array, value: ir.Value) -> None:
@@ -62,14 +63,15 @@ class Memory:
         self._builder, self._data = builder, builder.bitcast(array.data, cgutils.voidptr_t)
         self._stride, self.length = (builder.extract_value(each, 0) for each in (array.strides, array.shape))
 
-    def load(self, kind: ir.Type, *place: Index) -> ir.Value:
-        return self._builder.load(self._pointer(kind, *place), align=1)
+    def load(self, kind: ir.Type, first: Index, *skips: Skip) -> ir.Value:
+        return self._builder.load(self._pointer(kind, first, *skips), align=1)
 
-    def store(self, value: ir.Value, *place: Index) -> None:
-        self._builder.store(value, self._pointer(value.type, *place), align=1)
+    def store(self, value: ir.Value, first: Index, *skips: Skip) -> None:
+        self._builder.store(value, self._pointer(value.type, first, *skips), align=1)
 
-    def _pointer(self, kind: ir.Type, first: Index = 0, *skips: Index) -> ir.Value:
+    def _pointer(self, kind: ir.Type, first: Index, *skips: Skip) -> ir.Value:
         address = self._builder.gep(self._data, [self._builder.mul(index(first), self._stride)])
-        for words in skips:
-            address = self._builder.gep(address, [self._builder.mul(index(words), index(4))])
+        for skip in skips:
+            count, words = skip if isinstance(skip, tuple) else (skip, 1)
+            address = self._builder.gep(address, [self._builder.mul(index(count), index(4 * words))])
         return self._builder.bitcast(address, kind.as_pointer())

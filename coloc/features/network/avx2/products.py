@@ -11,7 +11,7 @@ import numpy as np
 from numpy import float32, int32, uint32
 
 from coloc.features.network.avx2.compiling import loop, part
-from coloc.features.network.avx2.tile import BLOCK, STEP, TILE_COLUMNS, TILE_ROWS, write_tile
+from coloc.features.network.avx2.tile import BLOCK, STEP, TILE_COLUMNS, TILE_ROWS, write_panel
 from coloc.features.network.avx2.vectors import larger, measure, write_bytes
 
 # Rounding lengthens a half of 64 terms by 4 at most, and (208 + 4) (150 + 4) < 2^15.
@@ -61,7 +61,7 @@ def multiply(matrix: np.ndarray, right: Right) -> np.ndarray:
     left = Left(np.empty((*shape, BLOCK), np.uint8), np.zeros(shape, float32))
     out = np.empty((shape[0] * TILE_ROWS, len(right.bias)), float32)
     _quantise(matrix, left)
-    _write_tiles(left, right, out)
+    _write_panels(left, right, out)
     return out[: len(matrix)]
 
 
@@ -133,9 +133,8 @@ def _scale(largest: float32, most: float32, length: float32, longest: float32) -
 
 
 @loop
-def _write_tiles(left: Left, right: Right, out: np.ndarray) -> None:
+def _write_panels(left: Left, right: Right, out: np.ndarray) -> None:
     for panel in range(len(right.words)):
         column = panel * TILE_COLUMNS
         columns = right.words[panel], right.starts[panel], right.scales[panel], right.bias[column:]
-        for tile in range(len(left.scales)):
-            write_tile((left.shifted[tile], left.scales[tile], *columns, out[tile * TILE_ROWS :, column:]))
+        write_panel((left.shifted, left.scales, *columns, out[:, column:]))
