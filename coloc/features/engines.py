@@ -28,13 +28,23 @@ class Assembly(NamedTuple):
 
 def suited_engine() -> EngineName:
     """By the processor's instructions. A timed trial would let a busy moment decide for good."""
-    from numpy._core._multiarray_umath import __cpu_features__
-
     if gpu_providers():
         return "onnx-float"
-    if __cpu_features__.get("AVX2"):
-        return "avx2" if _numba_compiles_for_avx2() else "onnx-int8"
-    return "onnx-int8" if __cpu_features__.get("ASIMDDP") else "onnx-float"
+    # VNNI sums products in one instruction, which leaves our engine's way nothing to save.
+    if can_run_avx2() and not _has("AVX512VNNI"):
+        return "avx2"
+    return "onnx-int8" if _has("AVX2") or _has("ASIMDDP") else "onnx-float"
+
+
+def can_run_avx2() -> bool:
+    """numba's settings can forbid those instructions, and LLVM would then end the process."""
+    if not (_has("AVX2") and _has("FMA3")):
+        return False
+    import numba
+
+    settings = vars(numba.config)
+    is_allowed = settings["CPU_FEATURES"] is None or "+avx2" in settings["CPU_FEATURES"]
+    return is_allowed and bool(settings["ENABLE_AVX"]) and not settings["DISABLE_JIT"]
 
 
 def assemble(weights: Weights, engine: EngineName) -> Assembly:
@@ -69,12 +79,7 @@ def _test_card_features(assembly: Assembly) -> np.ndarray:
     return features / np.linalg.norm(features, axis=-1, keepdims=True)
 
 
-def _numba_compiles_for_avx2() -> bool:
-    """Its settings can forbid that, and LLVM would then end the process."""
-    import numba
+def _has(instructions: str) -> bool:
+    from numpy._core._multiarray_umath import __cpu_features__
 
-    settings = vars(numba.config)
-    chosen = settings["CPU_FEATURES"]
-    return (
-        bool(settings["ENABLE_AVX"]) and not settings["DISABLE_JIT"] and (chosen is None or "+avx2" in chosen)
-    )
+    return bool(__cpu_features__.get(instructions))

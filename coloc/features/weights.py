@@ -35,7 +35,7 @@ def _backbone(weights: Path | None) -> Backbone:
     wanted = suited_engine()
     # Machines that share a home folder each keep their own choice.
     path = user_cache_path("coloc") / f"dinov2-small-{ASSEMBLY_VERSION}-{wanted}.npz"
-    return (_kept(path) or _assembled_and_kept(official or read_weights(_download()), wanted, path)).open()
+    return (_kept(path) or _assembled_and_kept(official or official_weights(), wanted, path)).open()
 
 
 def _kept(path: Path) -> Assembly | None:
@@ -55,6 +55,11 @@ def _assembled_and_kept(official: bytes, wanted: EngineName, path: Path) -> Asse
     with suppress(OSError), replacing(path) as unfinished, unfinished.open("wb") as file:
         np.savez(file, *made.layers, count=len(made.layers), engine=made.engine, **made.ends._asdict())
     return made
+
+
+def official_weights() -> bytes:
+    """The safetensors file, which is downloaded the first time."""
+    return read_weights(_download())
 
 
 def read_weights(path: Path) -> bytes:

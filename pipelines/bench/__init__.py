@@ -27,6 +27,7 @@ BENCHMARKS: dict[str, str] = {
     "tracking": "pipelines.bench.tracking:tracking",
     "review": "pipelines.bench.review:review",
     "review-speed": "pipelines.bench.review:teach_speed",
+    "engines": "pipelines.bench.engines:engines",
     "photo-speed": "pipelines.bench.speed:photos",
     "video-speed": "pipelines.bench.speed:video",
     "long-video": "pipelines.bench.long_video:long_video",

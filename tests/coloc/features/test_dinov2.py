@@ -92,6 +92,23 @@ def test_onnx_runtime_takes_over_where_numba_may_not_use_avx2(setting):
     assert subprocess.check_output([sys.executable, "-c", program], env=variables).strip() == b"onnx-int8"
 
 
+@pytest.mark.parametrize(
+    ("instructions", "gpus", "expected"),
+    [
+        ("SSE2", [], "onnx-float"),
+        ("ASIMDDP", [], "onnx-int8"),
+        ("AVX2", [], "onnx-int8"),
+        pytest.param("AVX2 FMA3", [], "avx2", marks=on_avx2),
+        ("AVX2 FMA3 AVX512VNNI", [], "onnx-int8"),
+        ("AVX2 FMA3", ["CUDAExecutionProvider"], "onnx-float"),
+    ],
+)
+def test_the_engine_follows_the_hardware(monkeypatch, instructions, gpus, expected):
+    monkeypatch.setattr("coloc.features.engines._has", instructions.split().__contains__)
+    monkeypatch.setattr("coloc.features.engines.gpu_providers", lambda: gpus)
+    assert suited_engine() == expected
+
+
 def test_an_engine_that_spoils_the_test_card_gives_way_to_float(official, monkeypatch):
     tensors = load(official.read_bytes())
     assert faithful_assembly(tensors, "onnx-int8").engine == "onnx-int8"

@@ -100,23 +100,20 @@ def _attend(
 ) -> None:
     """One head, whose channels start at `column` of the queries, the keys, the values and `mixed`."""
     count, padded = len(together), len(log_sizes)
-    queries, keys, values = (
-        _head(together, column, count),
-        _head(together, column + WIDTH, padded),
-        _head(together, column + 2 * WIDTH, padded),
-    )
-    # The keys' mean changes no share, but would use up bits (Zhang et al., "SageAttention").
+    queries = _head(together, column, count)
+    keys = _head(together, column + WIDTH, padded)
+    values = _head(together, column + 2 * WIDTH, padded)
+    # Means would use up bits. The keys' changes no share (Zhang et al., "SageAttention").
     _take_mean(keys[:count])
     mean = _take_mean(values[:count])
-    packed_keys, packed_values = (
-        pack(_transposed(keys), log_sizes),
-        pack(values, np.zeros(HEAD_WIDTH, float32)),
-    )
+    packed_keys = pack(_transposed(keys), log_sizes)
+    packed_values = pack(values, np.zeros(HEAD_WIDTH, float32))
 
     for first in range(0, count, STRIP):
         logits = multiply(queries[first : first + STRIP], packed_keys)
-        for token in range(count if first == 0 else 0):
-            first_logits[token] = logits[0, token]
+        if first == 0:
+            for token in range(count):
+                first_logits[token] = logits[0, token]
         totals = exponentiate(logits)
         sums = multiply(logits, packed_values)
         for row in range(len(sums)):

@@ -5,11 +5,11 @@ import pytest
 from numba import njit
 from scipy.special import ndtr, softmax
 
-from coloc.features.engines import suited_engine
+from coloc.features.engines import can_run_avx2
 from coloc.features.network.avx2 import arithmetic, products
 from coloc.features.network.avx2.tile import BLOCK
 
-pytestmark = pytest.mark.skipif(suited_engine() != "avx2", reason="this machine runs another engine")
+pytestmark = pytest.mark.skipif(not can_run_avx2(), reason="this processor has no AVX2")
 
 
 @njit
