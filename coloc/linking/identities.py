@@ -13,6 +13,8 @@ REAL, STILL_REAL = 0.5, 0.35
 """The strength at which a path counts as an object, and that at which it goes on doing so."""
 _DOUBT = 0.15
 """A path's strength is its mean score with so many seconds of nothing added, so that a flicker is weak."""
+_DOUBT_OF_SUDDEN = 0.65
+"""The same for a path that both starts and ends in mid-picture, as a glimpse of a hidden object does."""
 _UNSEEN = 0.9
 """What is left of the neighbouring boxes' score on a frame that has none."""
 
@@ -33,7 +35,10 @@ class Identity:
         if self.class_index < 0:
             votes = scores + len(scores) * (scores == 1)
             self.class_index = int(np.bincount(window.found.classes[self.rows], votes).argmax())
-        doubt = min(_DOUBT / window.durations[self.rows].mean(), 1, len(window.views) / 10)
+        ends = self.rows[[0, -1]]
+        is_sudden = (~window.at_edge(ends) & (window.keyframe[ends] != (0, len(window.views) - 1))).all()
+        seconds, most_keyframes = (_DOUBT_OF_SUDDEN, 2) if is_sudden else (_DOUBT, 1)
+        doubt = min(seconds / window.durations[self.rows].mean(), most_keyframes, len(window.views) / 10)
         self.strength = scores.sum() / (len(scores) + doubt)
         self.is_real = self.strength >= (STILL_REAL if self.is_real else REAL) or scores.max() == 1
 

@@ -62,6 +62,19 @@ def test_a_flicker_and_a_second_box_on_one_object_are_not_shown():
     assert_followed(sightings, truth)
 
 
+@pytest.mark.parametrize(
+    ("left", "first", "is_shown"), [(0.7, 20, False), (0.0, 20, True), (0.7, 0, True), (0.7, 52, True)]
+)
+def test_a_brief_faint_object_is_doubted_more_if_it_comes_and_goes_in_mid_picture(left, first, is_shown):
+    sightings, _ = filmed([Walker({0: (60, 150), 60: (240, 156)})], EVERY_SECOND, rate=7)
+    glimpse = Detections([[left, 0.1, left + 0.05, 0.3]], [0.62])
+    sightings = [
+        replace(each, found=Detections.joined([each.found, *[glimpse] * (first <= each.frame <= first + 8)]))
+        for each in sightings
+    ]
+    assert len({row[1] for row in rows_of(follow_all(sightings, 0.5))}) == 1 + is_shown
+
+
 def test_a_fast_zigzag_is_not_smoothed_away():
     ball = Walker({frame: (30 + 4 * frame, 40 if frame % 20 else 150) for frame in range(0, 61, 10)})
     assert_followed(*filmed([ball], list(range(61)), rate=30))
