@@ -25,6 +25,8 @@ PROBES = {2: 8, 4: 4, 8: 2}
 """How many pictures are tried at each zoom."""
 FAINT = 0.33
 """As a share of the typical score. Objects that are too small to be seen well score low, and must count."""
+FAR_SMALLER = 0.4
+"""As a share of the side that three quarters of the sure boxes have."""
 
 
 def zoom_for_labels(keyframes: Sequence[Keyframe], closeups: Zoomable) -> int:
@@ -38,6 +40,14 @@ def zoom_for_labels(keyframes: Sequence[Keyframe], closeups: Zoomable) -> int:
 
 def zoom_for_boxes(boxes: np.ndarray, keyframes: Sequence[Keyframe], closeups: Zoomable) -> int:
     return _enough(side(boxes), _largest(keyframes, closeups))
+
+
+def telling_boxes(sure: np.ndarray, doubtful: np.ndarray) -> np.ndarray:
+    """Those to zoom by. Instances that are too small to be seen well are among the doubtful.
+
+    Their sizes run on from the sure ones'. Far smaller boxes are rather another thing with a like look.
+    """
+    return np.vstack([sure, doubtful[side(doubtful) > FAR_SMALLER * np.quantile(side(sure), 0.25)]])
 
 
 def zoom_for_objects(keyframes: Sequence[Keyframe], closeups: Zoomable) -> int:

@@ -18,7 +18,7 @@ from coloc.learning.sample import draw_keyframes
 from coloc.learning.scenery import Scenery
 from coloc.learning.shared_object import learn_shared_object, shared_look
 from coloc.learning.teaching import Teacher
-from coloc.learning.zoom import zoom_for_boxes, zoom_for_labels, zoom_for_objects
+from coloc.learning.zoom import telling_boxes, zoom_for_boxes, zoom_for_labels, zoom_for_objects
 from coloc.presets.base import Findings, Wishes
 from coloc.runtime.threads import beside, few_at_a_time
 
@@ -122,8 +122,9 @@ class _Look:
         given = self.given()
         found, estimate = self.teacher.first_round(given, self.sample)
         known = [*given, *found]
-        # Objects that are too small to be seen well are among the doubtful.
-        boxes = np.vstack([some for each in known for some in (each.boxes, each.doubtful)])
+        boxes = telling_boxes(
+            np.vstack([each.boxes for each in known]), np.vstack([each.doubtful for each in known])
+        )
         wanted = zoom_for_boxes(boxes, self.sample, self.closeups)
         closer = min(wanted, 2 * self.zoom, MOST_ON_SUSPICION)
         if may_zoom and closer > self.zoom:

@@ -8,7 +8,7 @@ from coloc.core.constants import MOST_ZOOM
 from coloc.core.labels import Label
 from coloc.detection.grids import NARROWEST
 from coloc.features.tiles import zoomed_grid
-from coloc.learning.zoom import zoom_for_labels
+from coloc.learning.zoom import telling_boxes, zoom_for_labels
 
 UHD = (3840, 2160)
 
@@ -42,3 +42,11 @@ def test_a_rare_small_class_decides_but_one_small_box_among_many_does_not():
 @pytest.mark.parametrize("size", [(1, 1), (160, 120)])
 def test_a_small_picture_is_not_enlarged_for_nothing(size):
     assert zoom_for(size, speck=[0.5]) == 1
+
+
+@pytest.mark.parametrize(("sure", "kept"), [([40, 42, 38], [60, 20]), ([40, 14, 12], [60, 20, 8])])
+def test_a_doubtful_box_is_no_reason_to_zoom_if_it_is_far_smaller_than_the_sure_ones(sure, kept):
+    def squares(sides):
+        return np.outer(sides, (0, 0, 1, 1)) / 100
+
+    assert telling_boxes(squares(sure), squares([60, 20, 8])).tolist() == squares([*sure, *kept]).tolist()
