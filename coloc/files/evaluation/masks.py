@@ -10,9 +10,11 @@ from coloc.core.errors import InputError
 from coloc.core.labels import Box
 from coloc.core.run import Run
 from coloc.core.track import Track
+from coloc.files.annotations.notes import Notes
+from coloc.files.annotations.paths import PathIndex
+from coloc.files.annotations.sizes import fitted
 from coloc.files.evaluation.mask_pixels import BLACK, TRANSPARENT, Mask, colour_name, usual_ground
-from coloc.files.evaluation.sizes import fitted
-from coloc.files.evaluation.truth import PathIndex, Truth, frame_stems, name_parts
+from coloc.files.evaluation.truth import Truth, frame_stems, name_parts
 from coloc.media.finding.ordering import in_frame_order
 
 
@@ -30,7 +32,7 @@ def read_masks(files: list[Path], result: Run) -> Truth:
         clip = by_name.find(folder.parts)
         if clip is None and len(sequences) == len(tracks) == len(clips) == 1:
             clip = clips[0]
-            truth.notes.append(f"The masks in {folder.name}/ are taken as those of {clip.source}")
+            truth.notes.add(f"The masks in {folder.name}/ are taken as those of {clip.source}")
         if clip is not None:
             pictures = [
                 None if frame is None else (clip.source, frame) for frame in _mask_frames(masks, clip)
@@ -54,7 +56,7 @@ def read_masks(files: list[Path], result: Run) -> Truth:
     ground = usual_ground(list(seen.values()))
     for (source, frame), mask in seen.items():
         size = tracks[source].sizes[frame]
-        if boxes := _mask_boxes(Mask(mask), ground, size, truth, result.has_instances):
+        if boxes := _mask_boxes(Mask(mask), ground, size, truth.notes, result.has_instances):
             truth.boxes[source, frame] = boxes
         else:
             truth.empty.add((source, frame))
@@ -74,7 +76,7 @@ def _mask_frames(masks: list[Path], clip: Track) -> list[int | None]:
     ]
 
 
-def _mask_boxes(mask: Mask, usual: int, size: np.ndarray, truth: Truth, instances: bool) -> list[Box]:
+def _mask_boxes(mask: Mask, usual: int, size: np.ndarray, notes: Notes, instances: bool) -> list[Box]:
     """The extent of each object, in pixels of the picture."""
     name = f"{mask.file.parent.name}/{mask.file.name}"
     objects, ground, has_outline = mask.objects(usual)
@@ -83,14 +85,14 @@ def _mask_boxes(mask: Mask, usual: int, size: np.ndarray, truth: Truth, instance
         numbered, by_colour = mask.numbered(objects[0], ground)
         boxes = [(x.start, y.start, x.stop, y.stop) for y, x in ndimage.find_objects(numbered)]
         if len(boxes) > 1 and not by_colour:
-            truth.remark("Each separate patch of the one colour is taken as an instance in", name)
+            notes.remark("Each separate patch of the one colour is taken as an instance in", name)
     if ground not in (BLACK, TRANSPARENT):
-        truth.remark(f"The colour at the edges, {colour_name(ground)}, is taken as the ground of", name)
+        notes.remark(f"The colour at the edges, {colour_name(ground)}, is taken as the ground of", name)
     if has_outline:
-        truth.remark("A grey or white outline is taken as unlabelled in", name)
+        notes.remark("A grey or white outline is taken as unlabelled in", name)
     if (0, 0, *mask.size) in boxes:
-        truth.remark(f"The object fills the picture, if the ground is {colour_name(ground)}, in", name)
-    return fitted(boxes, mask.size, size, f"the mask {name}", truth)
+        notes.remark(f"The object fills the picture, if the ground is {colour_name(ground)}, in", name)
+    return fitted(boxes, mask.size, size, f"the mask {name}", notes)
 
 
 def _extent(pixels: np.ndarray) -> Box:

@@ -6,7 +6,7 @@ from coloc.core.detections import UNNAMED
 from coloc.core.errors import InputError
 from coloc.core.run import Run
 from coloc.core.track import Track
-from coloc.files.evaluation.mot_text import (
+from coloc.files.annotations.mot import (
     DISTRACTOR,
     MOT_CLASSES,
     MotRow,
@@ -14,8 +14,9 @@ from coloc.files.evaluation.mot_text import (
     read_lines,
     read_rows,
 )
-from coloc.files.evaluation.sizes import fitted
-from coloc.files.evaluation.truth import Ignored, PathIndex, Truth, name_parts
+from coloc.files.annotations.paths import PathIndex
+from coloc.files.annotations.sizes import fitted
+from coloc.files.evaluation.truth import Ignored, Truth, name_parts
 from coloc.files.output.names import file_stems
 
 _PEDESTRIAN = 1
@@ -35,7 +36,7 @@ def read_mot(files: list[Path], result: Run) -> Truth:
         clip = exported.get(sequence.name) or by_name.find(sequence.parts)
         if clip is None and len(files) == len(result.tracks) == 1:
             clip = result.tracks[0]
-            truth.notes.append(f"{file} is taken as the truth of {clip.source}")
+            truth.notes.add(f"{file} is taken as the truth of {clip.source}")
         if clip is None:
             truth.unmatched.append(f"{sequence.name}/")
         elif seen.setdefault(clip.source, file) != file:
@@ -85,7 +86,9 @@ def _read_sequence(file: Path, clip: Track, run_classes: tuple[str, ...], truth:
     truth.empty |= {(clip.source, frame) for frame in range(len(clip))} - truth.boxes.keys()
     last = max((row.frame + 1 for row in rows), default=0)
     if last < len(clip) and not (sequence / "seqinfo.ini").is_file():
-        truth.remark("Frames after the last row count as empty in", f"{clip.source} ({len(clip) - last})")
+        truth.notes.remark(
+            "Frames after the last row count as empty in", f"{clip.source} ({len(clip) - last})"
+        )
 
 
 def _scale(file: Path, clip: Track, truth: Truth) -> tuple[float, float]:
@@ -100,7 +103,7 @@ def _scale(file: Path, clip: Track, truth: Truth) -> tuple[float, float]:
         return 1, 1
     size, name = (information["imWidth"], information["imHeight"]), f"{file.parent.name}/{file.name}"
     # Not the boxes themselves, which here may reach far beyond the picture.
-    return fitted([(0, 0, 1, 1)], size, clip.sizes[0], name, truth)[0][2:]
+    return fitted([(0, 0, 1, 1)], size, clip.sizes[0], name, truth.notes)[0][2:]
 
 
 def _check(row: MotRow, file: Path, clip: Track, classes: int) -> None:

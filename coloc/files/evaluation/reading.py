@@ -6,12 +6,13 @@ from pathlib import Path
 from coloc.core.detections import UNNAMED
 from coloc.core.errors import InputError
 from coloc.core.run import Run
+from coloc.files.annotations.mot import is_mot
+from coloc.files.annotations.sizes import fitted
+from coloc.files.annotations.voc import is_voc
 from coloc.files.evaluation.masks import read_masks
 from coloc.files.evaluation.mot import read_mot
-from coloc.files.evaluation.mot_text import is_mot
-from coloc.files.evaluation.sizes import fitted
 from coloc.files.evaluation.truth import Truth
-from coloc.files.evaluation.voc import is_voc, read_voc
+from coloc.files.evaluation.voc import read_voc
 from coloc.files.hints import past_the_end
 from coloc.files.spreadsheets import Row, SourceNames, Table
 from coloc.media.finding.clutter import clutter_in, is_hidden
@@ -69,7 +70,9 @@ def _read_csv(path: Path, result: Run) -> Truth:
             raise row.error(past_the_end(source, frame, frames[source]))
         elif box:
             name = f"{path.name}, line {row.line}"
-            truth.boxes[source, frame] += fitted([box], row.picture_size(), sizes[source][frame], name, truth)
+            truth.boxes[source, frame] += fitted(
+                [box], row.picture_size(), sizes[source][frame], name, truth.notes
+            )
             truth.classes[source, frame].append(row.class_name.strip() or UNNAMED)
             truth.ids[source, frame].append(_identity(row))
         else:

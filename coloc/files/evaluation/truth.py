@@ -1,16 +1,15 @@
-"""True boxes, and the matching of annotation files to a run's pictures by their paths."""
+"""True boxes, and the names by which annotation files know a run's pictures."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Generic, NamedTuple, TypeVar
+from typing import NamedTuple
 
 from coloc.core.labels import Box
 from coloc.core.track import Track
+from coloc.files.annotations.notes import Notes
 from coloc.files.output.names import name_without_extension
 from coloc.media import UnreadableMedia, open_source
 
-T = TypeVar("T")
 Picture = tuple[str, int]
 """The run's source name, and a frame."""
 
@@ -29,10 +28,7 @@ class Truth:
     """The true boxes of each annotated picture."""
     unmatched: list[str] = field(default_factory=list)
     """The annotations that belong to no picture of the run."""
-    notes: list[str] = field(default_factory=list)
-    """Choices that were made in reading them, for the user to see."""
-    remarks: dict[str, list[str]] = field(default_factory=dict)
-    """The same, for choices made file by file: the annotations that each applies to."""
+    notes: Notes = field(default_factory=Notes)
     classes: dict[Picture, list[str]] = field(default_factory=lambda: defaultdict(list))
     """The class of each of `boxes`. Masks have none."""
     empty: set[Picture] = field(default_factory=set)
@@ -40,26 +36,6 @@ class Truth:
     ids: dict[Picture, list[int | str | None]] = field(default_factory=lambda: defaultdict(list))
     """The identity of each of `boxes`, in the kinds of truth that can give one."""
     ignored: dict[Picture, list[Ignored]] = field(default_factory=lambda: defaultdict(list))
-
-    def remark(self, what: str, annotation: str) -> None:
-        self.remarks.setdefault(what, []).append(annotation)
-
-
-class PathIndex(Generic[T]):
-    """Finds the thing whose path shares the longest ending with a given path."""
-
-    def __init__(self, things: Iterable[tuple[Sequence[str], T]]) -> None:
-        self.by_ending: dict[tuple[str, ...], set[T]] = defaultdict(set)
-        for parts, thing in things:
-            for start in range(len(parts)):
-                self.by_ending[tuple(parts[start:])].add(thing)
-
-    def find(self, parts: Sequence[str], depth: int = 1) -> T | None:
-        """None if fewer than `depth` parts are shared, or if several things fit equally well."""
-        for start in range(len(parts) - depth + 1):
-            if fits := self.by_ending.get(tuple(parts[start:])):
-                return next(iter(fits)) if len(fits) == 1 else None
-        return None
 
 
 def name_parts(track: Track) -> list[str]:

@@ -1,6 +1,5 @@
 """True boxes from PASCAL VOC XML: one file for each picture."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePosixPath
@@ -11,22 +10,15 @@ from coloc.core.errors import InputError
 from coloc.core.labels import Box
 from coloc.core.run import Run
 from coloc.core.track import Track
-from coloc.files.evaluation.sizes import fitted
-from coloc.files.evaluation.truth import PathIndex, Picture, Truth, frame_stems, name_parts
-from coloc.files.evaluation.xml_text import parse_xml
+from coloc.files.annotations.paths import PathIndex
+from coloc.files.annotations.sizes import fitted
+from coloc.files.annotations.voc import read_object, read_size
+from coloc.files.annotations.xml_text import parse_xml
+from coloc.files.evaluation.truth import Picture, Truth, frame_stems, name_parts
 from coloc.files.output.names import file_stems, picture_stem
 
 Objects = list[tuple[str, Box]]
 """The class and the box of each."""
-
-
-def is_voc(file: Path) -> bool:
-    """False for other XML, such as cameras write beside their clips. A damaged file may be VOC."""
-    try:
-        root = parse_xml(file)
-    except (OSError, ValueError, ElementTree.ParseError):
-        return True
-    return root.tag.lower() == "annotation" or root.find("object/bndbox") is not None
 
 
 def read_voc(files: list[Path], result: Run) -> Truth:
@@ -44,7 +36,9 @@ def read_voc(files: list[Path], result: Run) -> Truth:
         if picture is None:
             truth.unmatched.append(file.name)
         elif objects:
-            boxes = fitted([box for _, box in objects], size, sizes[picture[0]][picture[1]], file.name, truth)
+            boxes = fitted(
+                [box for _, box in objects], size, sizes[picture[0]][picture[1]], file.name, truth.notes
+            )
             found[picture] += [(name, box) for (name, _), box in zip(objects, boxes, strict=True)]
         else:
             truth.empty.add(picture)
@@ -53,7 +47,7 @@ def read_voc(files: list[Path], result: Run) -> Truth:
     classes = [{name.casefold() for name, _ in objects} for objects in found.values()] or [set()]
     every, shared = set.union(*classes), set() if result.has_instances else set.intersection(*classes)
     if shared and shared != every:
-        truth.notes.append(f"Only the classes that every picture has count: {', '.join(sorted(shared))}")
+        truth.notes.add(f"Only the classes that every picture has count: {', '.join(sorted(shared))}")
     for picture, objects in found.items():
         kept = [(name, box) for name, box in objects if name.casefold() in (shared or every)]
         truth.boxes[picture] = [box for _, box in kept]
@@ -68,23 +62,6 @@ def _parse(file: Path) -> tuple[PurePosixPath, tuple[float, float] | None, Objec
     except (OSError, ValueError, ElementTree.ParseError) as error:
         raise InputError(f"cannot read {file} as PASCAL VOC XML ({error}): mend or remove it") from error
     return PurePosixPath(root.findtext("filename", "").strip().replace("\\", "/")), read_size(root), objects
-
-
-def read_size(root: ElementTree.Element) -> tuple[float, float] | None:
-    """Tools that do not know the size leave it out, or write 0 or a word."""
-    try:
-        width, height = (float(root.findtext(f"size/{side}", "")) for side in ("width", "height"))
-    except ValueError:
-        return None
-    return (width, height) if 0 < width < math.inf and 0 < height < math.inf else None
-
-
-def read_object(node: ElementTree.Element) -> tuple[str, Box]:
-    x0, y0, x1, y1 = (float(node.findtext(f"bndbox/{edge}", "")) for edge in ("xmin", "ymin", "xmax", "ymax"))
-    if not (x0 <= x1 and y0 <= y1):
-        raise ValueError("a box is inside out")
-    # VOC counts from 1, and includes the last pixel.
-    return node.findtext("name", "").strip(), (x0 - 1, y0 - 1, x1, y1)
 
 
 def _picture_names(tracks: list[Track]) -> Iterator[tuple[Sequence[str], Picture]]:

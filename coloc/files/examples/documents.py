@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+from coloc.files.annotations.xml_text import parse_xml
 from coloc.files.entries import Place
-from coloc.files.evaluation.xml_text import parse_xml
 from coloc.files.spreadsheets.encodings import wide_encoding
 
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path, PurePosixPath
 
+from coloc.files.annotations.mot import read_rows
 from coloc.files.entries import Place
-from coloc.files.evaluation.mot_text import read_rows
 from coloc.files.examples.documents import read_lines
 from coloc.files.examples.sets import (
     Annotated,

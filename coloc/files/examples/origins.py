@@ -13,7 +13,7 @@ from pathlib import Path, PurePosixPath
 import cv2
 import numpy as np
 
-from coloc.files.evaluation.truth import PathIndex
+from coloc.files.annotations.paths import PathIndex
 from coloc.files.spreadsheets.cells import cell_name
 from coloc.media import Frame, Source, UnreadableMedia, read_frames
 from coloc.runtime.progress import progress_bar

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 
-from coloc.files.evaluation.truth import PathIndex
+from coloc.files.annotations.paths import PathIndex
 from coloc.files.examples.origins import origins
 from coloc.files.hints import Inputs
 from coloc.media import Discovery, Source, UnreadableMedia, fingerprint, open_source

@@ -10,9 +10,9 @@ from PIL import ExifTags
 
 from coloc.core.errors import InputError
 from coloc.core.labels import Hint
+from coloc.files.annotations.notes import Notes
+from coloc.files.annotations.sizes import fitted
 from coloc.files.entries import Entry
-from coloc.files.evaluation.sizes import fitted
-from coloc.files.evaluation.truth import Truth
 from coloc.files.examples.pictures import ExampleSources
 from coloc.files.examples.sets import Annotated
 from coloc.files.hints import clipped
@@ -22,7 +22,7 @@ from coloc.media.pictures.photos import open_picture
 from coloc.runtime.progress import progress_bar
 
 
-def set_entries(path: Path, pictures: list[Annotated], sources: ExampleSources, record: Truth) -> list[Entry]:
+def set_entries(path: Path, pictures: list[Annotated], sources: ExampleSources, notes: Notes) -> list[Entry]:
     _find_among_inputs(pictures, sources)
     if pictures and not any(picture.file for picture in pictures):
         raise InputError(
@@ -34,15 +34,15 @@ def set_entries(path: Path, pictures: list[Annotated], sources: ExampleSources, 
     entries: list[Entry] = []
     for picture in progress_bar("Reading examples", pictures, len(pictures)):
         if picture.file is None:
-            record.remark("Left out, since the picture is missing", f"{picture.name.name} ({picture.place})")
+            notes.remark("Left out, since the picture is missing", f"{picture.name.name} ({picture.place})")
             continue
         try:
-            entries += _entries(picture, picture.file, sources, record)
+            entries += _entries(picture, picture.file, sources, notes)
         except UnreadableMedia as error:
-            record.remark("Left out, since the picture cannot be read", f"{picture.file} ({error.reason})")
+            notes.remark("Left out, since the picture cannot be read", f"{picture.file} ({error.reason})")
     empty = sum(entry.row.box is None for entry in entries)
     if len(pictures) / 2 < empty < len(entries):
-        record.notes.append(
+        notes.add(
             f"{empty} of its {len(pictures)} pictures have no box, and are taken to show no object. "
             "If they are only not labelled yet, take them out of the set"
         )
@@ -73,18 +73,18 @@ def _each_once(pictures: Sequence[Annotated]) -> list[Annotated]:
     return list(first.values())
 
 
-def _entries(picture: Annotated, file: Path, sources: ExampleSources, record: Truth) -> Iterator[Entry]:
+def _entries(picture: Annotated, file: Path, sources: ExampleSources, notes: Notes) -> Iterator[Entry]:
     if picture.has_crowd:
-        record.remark("Used only as hints, since they have a crowd or a box to ignore", file.name)
+        notes.remark("Used only as hints, since they have a crowd or a box to ignore", file.name)
         if not picture.marks:
             return
     size = np.array(sources.size(file) if picture.frame is None else sources.clip_size(file))
     boxes = [mark.box for mark in picture.marks]
     if picture.in_fractions:
         boxes = [tuple((np.tile(size, 2) * box).round(2).tolist()) for box in boxes]
-    boxes = fitted(boxes, picture.drawn_on, size, str(picture.place), record)
+    boxes = fitted(boxes, picture.drawn_on, size, str(picture.place), notes)
     if boxes and picture.frame is None and _may_be_drawn_unturned(picture, file):
-        record.remark("Turned by their EXIF tag; the boxes are taken to be on the upright picture", file.name)
+        notes.remark("Turned by their EXIF tag; the boxes are taken to be on the upright picture", file.name)
     source, frame = sources.locate(file)
     frame += picture.frame or 0
     for box, (_, name, place, id) in zip(boxes, picture.marks, strict=True):

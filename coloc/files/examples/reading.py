@@ -7,9 +7,9 @@ from pathlib import Path
 
 from coloc.core.errors import InputError
 from coloc.core.labels import Labels
+from coloc.files.annotations.notes import Notes
+from coloc.files.annotations.voc import is_voc
 from coloc.files.entries import Entry, consistent, warn
-from coloc.files.evaluation.truth import Truth
-from coloc.files.evaluation.voc import is_voc
 from coloc.files.examples.coco import coco_files, read_coco
 from coloc.files.examples.cvat import is_cvat, read_cvat
 from coloc.files.examples.label_studio import is_label_studio, read_label_studio
@@ -21,7 +21,6 @@ from coloc.files.examples.table import table_entries
 from coloc.files.examples.voc import read_voc
 from coloc.files.examples.yolo import NAME_LISTS, is_label, read_yolo, yolo_yamls
 from coloc.media import Discovery, Source
-from coloc.media.naming import some_of
 
 Contents = tuple[list[Annotated], list[Path]]
 """A set's labelled pictures, and those that have no label file."""
@@ -32,20 +31,20 @@ def read_examples(path: str | Path, found: Discovery) -> tuple[Labels, list[Sour
 
     What was left out, and each choice that the user may not expect, is an InputWarning.
     """
-    path, record = Path(path).expanduser(), Truth()
+    path, notes = Path(path).expanduser(), Notes()
     full = Path(os.path.abspath(path))  # noqa: PTH100 (it must lose ".." and keep links)
     try:
         sources = ExampleSources(found, full if full.is_dir() else full.parent)
         if contents := _read_set(full):
             pictures, unlabelled = contents
             for file in unlabelled:
-                record.remark("Left out, since they have no label file", file.name)
-            entries = set_entries(path, pictures, sources, record)
+                notes.remark("Left out, since they have no label file", file.name)
+            entries = set_entries(path, pictures, sources, notes)
         else:
-            entries = table_entries(path, found, sources, record)
+            entries = table_entries(path, found, sources, notes)
     except OSError as error:
         raise InputError(f"cannot read {error.filename or path}: {error.strerror}") from error
-    for note in [*record.notes, *(f"{what}: {some_of(names)}" for what, names in record.remarks.items())]:
+    for note in notes.lines():
         warn(f"{path}: {note}")
     return _with_boxes(entries, path), sources.extra
 
@@ -60,7 +59,7 @@ def _read_set(path: Path) -> Contents | None:
     """None for a CSV file."""
     if path.is_dir():
         return _read_folder(path)
-    path.stat()
+    path.stat()  # A missing file is reported as such, whatever its name.
     if path.name in NAME_LISTS:
         return read_yolo(path.parent)
     match path.suffix.lower():

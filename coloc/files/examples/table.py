@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from coloc.files.annotations.notes import Notes
+from coloc.files.annotations.sizes import fitted
 from coloc.files.entries import Entry, warn
-from coloc.files.evaluation.sizes import fitted
-from coloc.files.evaluation.truth import Truth
 from coloc.files.examples.pictures import ExampleSources, Picture
 from coloc.files.examples.sets import is_file, is_folder, written_path
 from coloc.files.hints import Inputs, check_class_column, entry_of, past_the_end
@@ -16,7 +16,7 @@ from coloc.files.spreadsheets import Row, Table
 from coloc.media import Discovery, Source, UnreadableMedia, read_frames
 
 
-def table_entries(path: Path, found: Discovery, sources: ExampleSources, record: Truth) -> list[Entry]:
+def table_entries(path: Path, found: Discovery, sources: ExampleSources, notes: Notes) -> list[Entry]:
     table, inputs, all_sizes = Table(path), Inputs(found), cache(_all_sizes)
     located: dict[str, Picture] = {}
     entries = []
@@ -33,7 +33,7 @@ def table_entries(path: Path, found: Discovery, sources: ExampleSources, record:
                 if frame >= len(all_sizes(source)):
                     raise row.error(past_the_end(source.name, frame, len(all_sizes(source))))
                 size = all_sizes(source)[frame]
-            [box] = fitted([box], stated, np.array(size), str(place), record)
+            [box] = fitted([box], stated, np.array(size), str(place), notes)
         entries.append(Entry(replace(hint, frame=frame, box=box, complete=True), place))
     check_class_column(table, entries)
     return entries

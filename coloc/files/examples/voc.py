@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
+from coloc.files.annotations.voc import is_voc_root, read_object, read_size
 from coloc.files.entries import Place
-from coloc.files.evaluation.voc import read_object, read_size
 from coloc.files.examples.documents import read_xml
 from coloc.files.examples.sets import Annotated, Mark, PictureFolders, is_file, swapped, written_path
 
@@ -31,7 +31,7 @@ def read_voc(files: Sequence[Path]) -> tuple[list[Annotated], list[Path]]:
 
 def _root(file: Path) -> ElementTree.Element:
     root = read_xml(file)
-    if root.tag.lower() != "annotation" and root.find("object/bndbox") is None:
+    if not is_voc_root(root):
         raise Place(file).error("this is not PASCAL VOC XML, nor CVAT's; export the set as one of them")
     return root
 
@@ -41,7 +41,7 @@ def _marks(root: ElementTree.Element, file: Path) -> Iterator[Mark]:
     for number, node in enumerate(root.iterfind("object"), 1):
         place = Place(file, f"object {number}")
         try:
-            box = read_object(node)[1]
+            name, box = read_object(node)
         except ValueError as error:
             raise place.error("its bndbox needs xmin, ymin, xmax and ymax, each min below its max") from error
-        yield Mark(box, node.findtext("name", "").strip(), place)
+        yield Mark(box, name, place)

@@ -4,7 +4,7 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from coloc.files.evaluation.mot_text import DISTRACTOR, MOT_CLASSES
+from coloc.files.annotations.mot import DISTRACTOR, MOT_CLASSES
 from coloc.files.export.samples import Files, Group
 
 UNTIMED_RATE = 25.0

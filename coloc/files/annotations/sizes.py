@@ -6,13 +6,13 @@ import numpy as np
 
 from coloc.core.errors import InputError
 from coloc.core.labels import Box
-from coloc.files.evaluation.truth import Truth
+from coloc.files.annotations.notes import Notes
 
 
 def fitted(
-    boxes: list[Box], drawn_on: Sequence[float] | None, size: np.ndarray, name: str, truth: Truth
+    boxes: list[Box], drawn_on: Sequence[float] | None, size: np.ndarray, name: str, notes: Notes
 ) -> list[Box]:
-    """The boxes in pixels of a picture of `size`. A change is recorded in `truth` under `name`."""
+    """The boxes in pixels of a picture of `size`. A change is remarked on under `name`."""
     if not boxes or drawn_on is None or np.abs(size - drawn_on).max() <= 1:
         return boxes
     (width, height), (x, y) = drawn_on, size / drawn_on
@@ -28,5 +28,5 @@ def fitted(
         )
     if any(x1 > 1.05 * width or y1 > 1.05 * height for _, _, x1, y1 in boxes):
         raise InputError(f"{name} is for {sizes}, and has a box beyond its own size: correct the size")
-    truth.remark("Scaled to the size of their pictures", f"{name} (from {width:g} x {height:g})")
+    notes.remark("Scaled to the size of their pictures", f"{name} (from {width:g} x {height:g})")
     return [(x0 * x, y0 * y, x1 * x, y1 * y) for x0, y0, x1, y1 in boxes]

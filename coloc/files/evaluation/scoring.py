@@ -55,7 +55,7 @@ def evaluate(result: Run, truth: Truth | str | Path) -> Evaluation:
     overlaps = np.array(
         [iou(boxes[source][frame], np.array(true)).max() for (source, frame), true in truth.boxes.items()]
     )
-    notes = truth.notes + [f"{what}: {some_of(names)}" for what, names in truth.remarks.items()]
+    notes = truth.notes.lines()
     if outside := _mostly_outside(truth, result):
         notes.append(
             f"True boxes lie mostly outside the picture, as if drawn on a larger one: {some_of(outside)}"

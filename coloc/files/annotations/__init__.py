@@ -1,0 +1,1 @@
+"""What truth and examples share: others' label files, and fitting them to a run's pictures."""
