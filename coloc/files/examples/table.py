@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import filterfalse
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from coloc.files.annotations.sizes import fitted
 from coloc.files.entries import Entry, warn
 from coloc.files.examples.pictures import ExampleSources, Picture
 from coloc.files.examples.sets import is_file, is_folder, written_path
-from coloc.files.hints import Inputs, check_class_column, entry_of, past_the_end
+from coloc.files.hints import Inputs, check_class_column, entry_of, is_deleted, past_the_end
 from coloc.files.spreadsheets import Row, Table
 from coloc.media import Discovery, Source, UnreadableMedia, read_frames
 
@@ -20,7 +21,7 @@ def table_entries(path: Path, found: Discovery, sources: ExampleSources, notes: 
     table, inputs, all_sizes = Table(path), Inputs(found), cache(_all_sizes)
     located: dict[str, Picture] = {}
     entries = []
-    for row in table:
+    for row in filterfalse(is_deleted, table):
         if row.source not in located:
             located[row.source] = _locate(row, inputs, sources)
         source, start = located[row.source]

@@ -92,6 +92,11 @@ def test_rows_of_instances_csv_serve(table, read, header):
     assert (row.frame, row.id, row.class_name, row.box) == (2, 4, "007", (1, 2, 30, 40))
 
 
+def test_a_deleted_box_is_not_taught_as_an_object(table, read):
+    path = table(CAT, f"{DOG},,deleted", "b.png,0,1,2,30,40,,,deleted", header=f"{HEADER},verdict")
+    assert [(row.source, row.class_name) for row in read(path).rows] == [("a.png", "cat")]
+
+
 def test_a_thousand_instances(table, read):
     rows = [f"a.png,0,{x * 4},{y * 3},{x * 4 + 3},{y * 3 + 2}" for x in range(40) for y in range(25)]
     assert len(read(table(*rows)).of("a.png")[0].boxes) == 1000
