@@ -1,6 +1,7 @@
 """From some boxes of one object to its box on every frame of a film."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Container, Iterator, Mapping
+from itertools import product
 
 import numpy as np
 
@@ -36,7 +37,7 @@ def pursue(film: Film, backbone: Backbone, hints: Mapping[int, np.ndarray], abse
     disputed = [each for each in stretches if each[-1] in hints and not _agree(each, trails)]
     trails |= zip(disputed, side_by_side(sweep, disputed), strict=True)
     trusted = [pair for frames, some in trails.items() for pair in _trusted(frames, some, hints)]
-    return shortest_path(film.frames, trusted, hints, _widened(absent, known))
+    return shortest_path(film.frames, trusted, hints, _widened(absent, known, film.cuts))
 
 
 def _agree(frames: range, trails: Mapping[range, list[Trail]]) -> bool:
@@ -64,10 +65,13 @@ def _stretches(frames: range, known: list[int]) -> Iterator[range]:
         yield range(frame, before - 1, -1)
 
 
-def _widened(absent: Collection[int], known: list[int]) -> set[int]:
-    return {
-        frame + offset
-        for frame in absent
-        for offset in range(-ABSENT_NEARBY, ABSENT_NEARBY + 1)
-        if abs(offset) <= min(abs(frame + offset - hinted) for hinted in known)
-    }
+def _widened(absent: Collection[int], known: list[int], cuts: Container[int]) -> set[int]:
+    """The frames, and those beside each that are in its shot and no nearer to a hinted box than to it."""
+    widened = set(absent)
+    for frame, step in product(absent, (1, -1)):
+        for distance in range(1, ABSENT_NEARBY + 1):
+            near = frame + step * distance
+            if max(near, near - step) in cuts or any(abs(near - hinted) < distance for hinted in known):
+                break
+            widened.add(near)
+    return widened

@@ -20,7 +20,7 @@ from coloc.pursuit.shot import pursue
 from coloc.runtime.progress import progress_bar
 from coloc.runtime.workers import Workers
 
-VERSION = 7
+VERSION = 8
 """Raise it whenever the same shot and hints would get other boxes."""
 
 
@@ -59,12 +59,14 @@ class Pursued:
     scores: np.ndarray
     cost: float = 0.0
     """Of its path through the temporal graph."""
+    absent: Collection[int] = ()
+    """The source's frames that the user said lack the object."""
 
     def within(self, shot: Shot) -> "Pursued":
         part = slice(shot.frames.start - self.shot.frames.start, shot.frames.stop - self.shot.frames.start)
-        return Pursued(
-            shot, self.boxes[part], self.scores[part], self.cost * len(shot.frames) / len(self.scores)
-        )
+        cost = self.cost * len(shot.frames) / len(self.scores)
+        absent = [frame for frame in self.absent if frame in shot.frames]
+        return Pursued(shot, self.boxes[part], self.scores[part], cost, absent)
 
 
 def laid_over(tracks: Sequence[Track], pursued: Mapping[int, Pursued], always: bool) -> list[Track]:
@@ -78,6 +80,7 @@ def laid_over(tracks: Sequence[Track], pursued: Mapping[int, Pursued], always: b
         for each in by_source[track.source]:
             where = slice(each.shot.frames.start, each.shot.frames.stop)
             boxes[where], scores[where] = _gapless(each.boxes) if always else each.boxes, each.scores
+            boxes[list(each.absent)] = np.nan  # The user's word overrules `always`.
         return replace(track, boxes=boxes, scores=scores)
 
     return [with_pursued(track) if track.source in by_source else track for track in tracks]
@@ -111,7 +114,7 @@ class Pursuit:
         scores = odds / (1 + odds)
         for frame, box in self.hints.items() if self.is_given else ():
             boxes[frame - frames.start], scores[frame - frames.start] = box, 1
-        return Pursued(self.shot, boxes, scores, found["cost"].item())
+        return Pursued(self.shot, boxes, scores, found["cost"].item(), self.absent)
 
     def _pursued(self) -> dict[str, np.ndarray]:
         film = ShotFilm(self.shot.scan, self.shot.frames, side(np.array([*self.hints.values()])).min())

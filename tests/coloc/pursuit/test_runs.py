@@ -113,3 +113,10 @@ def test_always_fills_what_a_pursuit_left_empty(tmp_path, red):
     }
     assert tasks.laid_over([track], pursued, always=False)[0].present.tolist() == [True, False, True, False]
     assert tasks.laid_over([track], pursued, always=True)[0].boxes[:, 0].tolist() == [0, 2, 4, 4]
+
+
+def test_not_here_overrules_always_in_a_pursued_shot(tmp_path):
+    frames, true = ball_frames(16, speed=4)
+    hints = hints_for(tmp_path, ("clip.mp4", 0, true[0]), ("clip.mp4", 12, [""] * 4))
+    (track,) = coloc.localize(write_frames(tmp_path / "clip.mp4", frames), hints=hints, always=True).tracks
+    assert np.flatnonzero(~track.present).tolist() == [12]

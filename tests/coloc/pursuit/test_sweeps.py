@@ -150,3 +150,13 @@ def test_not_here_is_obeyed():
     reel, true = film(40, lambda at: (30 + at, 90))
     path = pursued(reel, true, 0, absent=[2, 25])
     assert np.flatnonzero(np.isnan(path.boxes[:, 0])).tolist() == [*range(1, 8), *range(20, 31)]
+
+
+@pytest.mark.parametrize(
+    ("hinted", "absent", "empty"), [(0, 21, range(20, 27)), (39, 18, range(13, 20))], ids=["after", "before"]
+)
+def test_not_here_says_nothing_of_the_frames_across_a_cut(hinted, absent, empty):
+    reel, true = film(40, lambda at: (30 + at, 90))
+    reel.cuts = (20,)
+    path = pursued(reel, true, hinted, absent=[absent])
+    assert np.flatnonzero(np.isnan(path.boxes[:, 0])).tolist() == list(empty)
