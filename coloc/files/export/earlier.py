@@ -11,6 +11,7 @@ import numpy as np
 from coloc.core.own_files import read_checksums
 from coloc.files.output.edits import checksum, keep_copies, refuse_edited
 from coloc.files.output.in_use import naming_if_in_use
+from coloc.media.naming import some_of
 
 COPYING_SECONDS = 60
 """In a copy of the folder, the labels may be this much newer than the pictures without having been edited."""
@@ -29,7 +30,7 @@ def keep_unchecked_labels(folder: Path, earlier: list[str], staging: Path) -> li
     lost = [name for name in _unchecked_labels(folder, earlier) if not _stays(name, folder, staging)]
     if not lost:
         return []
-    shown = ", ".join(lost[:5]) + (f" and {len(lost) - 5} more" if len(lost) > 5 else "")
+    shown = some_of(lost, most=5)
     return [
         f"The last export left no checksums, so there is no telling whether you edited {shown}. "
         f"What these files held is kept in {keep_copies(folder, lost)}: delete it if you did not."

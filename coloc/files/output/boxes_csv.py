@@ -1,15 +1,16 @@
 """boxes.csv: one row for each photo and each decoded frame."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from coloc.core.errors import InputError
+from coloc.core.own_files import RECORD
 from coloc.core.track import Track, parts_of
 from coloc.files.output.folder import write_durably
-from coloc.files.spreadsheets import BOXES_COLUMNS, SourceNames, Table, name_cell, number_cell
+from coloc.files.spreadsheets import BOXES_COLUMNS, Row, SourceNames, Table, name_cell, number_cell
 
 
 def write_boxes(tracks: Sequence[Track], path: Path) -> None:
@@ -31,11 +32,7 @@ def read_boxes(path: Path, frames: dict[str, int]) -> dict[str, np.ndarray]:
     names = SourceNames(frames)
     tables = {source: np.zeros((count, 8)) for source, count in frames.items()}
     for row in Table(path, BOXES_COLUMNS):
-        source, frame = names.find(row.source), row.frame()
-        if source is None or frame >= frames[source]:
-            raise row.error(
-                f"run.json knows no frame {frame} of {row.source!r}; are both files from one run?"
-            )
+        source, frame = picture_of(row, names, frames)
         if tables[source][frame, -1]:
             raise row.error(f"frame {frame} of {source!r} has a row already; delete one of the two")
         time, score, width, height = map(row.number, ("time", "score", "width", "height"))
@@ -49,3 +46,11 @@ def read_boxes(path: Path, frames: dict[str, int]) -> dict[str, np.ndarray]:
                 "Restore the file, or run coloc again. To drop a box, keep its row and empty its coordinates."
             )
     return tables
+
+
+def picture_of(row: Row, names: SourceNames, frames: Mapping[str, int]) -> tuple[str, int]:
+    """The row's source and frame, which must be among the run's."""
+    source, frame = names.find(row.source), row.frame()
+    if source is None or frame >= frames[source]:
+        raise row.error(f"{RECORD} knows no frame {frame} of {row.source!r}; are both files from one run?")
+    return source, frame

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from coloc.core.errors import InputError
+from coloc.media.naming import some_of
 
 
 def checksum(path: Path) -> str:
@@ -22,10 +23,9 @@ def differing(folder: Path, checksums: Mapping[str, str]) -> list[str]:
 
 def refuse_edited(folder: Path, edited: Sequence[str]) -> None:
     if edited:
-        shown = ", ".join(str(folder / name) for name in edited[:5])
-        more = f" and {len(edited) - 5} more" if len(edited) > 5 else ""
+        shown = some_of([str(folder / name) for name in edited], most=5)
         raise InputError(
-            f"this would erase the changes that were made to {shown}{more} since the last export: "
+            f"this would erase the changes that were made to {shown} since the last export: "
             "choose another --out, or move or delete what was changed"
         )
 

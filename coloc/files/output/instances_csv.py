@@ -13,11 +13,18 @@ import numpy as np
 from coloc.core.detections import UNNAMED, Detections
 from coloc.core.errors import InputWarning
 from coloc.core.instances import Instances
-from coloc.core.own_files import RECORD
 from coloc.core.track import Part, Track, parts_of
+from coloc.files.output.boxes_csv import picture_of
 from coloc.files.output.folder import write_durably
-from coloc.files.spreadsheets import Row, SourceNames, Table, name_cell, number_cell
-from coloc.files.spreadsheets.cells import INSTANCES_COLUMNS, LABEL_COLUMNS
+from coloc.files.spreadsheets import (
+    INSTANCES_COLUMNS,
+    LABEL_COLUMNS,
+    Row,
+    SourceNames,
+    Table,
+    name_cell,
+    number_cell,
+)
 from coloc.media.naming import some_of
 
 HEADER = ",".join(INSTANCES_COLUMNS) + "\n"
@@ -46,11 +53,7 @@ def with_instances(tracks: Sequence[Track], path: Path, class_names: Sequence[st
     numbers = {source: array("d") for source in frames}
     table = Table(path, (*LABEL_COLUMNS, "id", "class", "score"))
     for row in table:
-        source, frame = sources.find(row.source), row.frame()
-        if source is None or frame >= frames[source]:
-            raise row.error(
-                f"{RECORD} knows no frame {frame} of {row.source!r}; are both files from one run?"
-            )
+        source, frame = picture_of(row, sources, frames)
         if box := row.box():
             numbers[source].extend([row.line, frame, _identity(row), classes.index(row), _score(row), *box])
 

@@ -94,7 +94,7 @@ def read_run(folder: str | Path) -> Run:
     except InputError:
         raise
     except MALFORMED as error:
-        raise _damaged(folder, f"it lacks {error}" if isinstance(error, KeyError) else error) from error
+        raise _damaged(folder, error) from error
 
 
 def saved_overlays(result: Run) -> dict[str, Path]:
@@ -126,7 +126,7 @@ def _read_record(folder: Path) -> dict[str, Any]:
             f"cannot read {folder / RECORD} ({error.strerror}): name the --out folder of a finished run"
         ) from error
     except MALFORMED as error:
-        raise _damaged(folder, f"it lacks {error}" if isinstance(error, KeyError) else error) from error
+        raise _damaged(folder, error) from error
     if type(version) is not int or version < 1:
         raise _damaged(folder, f"its format_version is {version!r}")
     if version > FORMAT_VERSION:
@@ -158,7 +158,8 @@ def _add_instances(tracks: list[Track], folder: Path, record: dict[str, Any]) ->
     return filled
 
 
-def _damaged(folder: Path, problem: object) -> InputError:
+def _damaged(folder: Path, problem: Exception | str) -> InputError:
+    problem = f"it lacks {problem}" if isinstance(problem, KeyError) else problem
     return InputError(f"{folder / RECORD} is damaged ({problem}): restore the file, or run coloc again")
 
 
