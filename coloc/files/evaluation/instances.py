@@ -17,6 +17,7 @@ from coloc.media.naming import some_of
 
 _HEADINGS = ("AP50", "AP", "Precision", "Recall", "F1")
 _LOW_ENOUGH = 0.05
+"""A --min-score up to this gets no note that it lowers AP."""
 
 
 def scored_boxes(result: Run, truth: Truth, sources: Container[str]) -> dict[Picture, Detections]:

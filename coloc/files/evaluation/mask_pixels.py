@@ -52,11 +52,9 @@ class Mask:
         if ground != TRANSPARENT and np.sort(self.counts)[-_FEW_VALUES:].sum() < self.colours.size / 2:
             raise InputError(f"{self.file} is a picture, not a mask: give --truth the folder of annotations")
         if ground not in self.values:
-            is_blank = self.values.tolist() == [TRANSPARENT] or (self.values.tolist(), ground) == (
-                [BLACK],
-                TRANSPARENT,
-            )
-            if is_blank or len(self.values) > 1:
+            values = self.values.tolist()
+            is_blank = values == [TRANSPARENT] or (values == [BLACK] and ground == TRANSPARENT)
+            if is_blank or len(values) > 1:
                 ground = _likeliest_ground(self.rim())
         figure = (self.colours != ground) & ~self.void
         if self.is_soft:

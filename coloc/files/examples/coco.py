@@ -10,7 +10,7 @@ from coloc.core.labels import Box
 from coloc.files.entries import Place
 from coloc.files.examples.documents import read_json
 from coloc.files.examples.sets import Annotated, Mark, endings, is_file, stated_size, written_path
-from coloc.files.examples.shapes import numbers, round_points, round_rectangle
+from coloc.files.examples.shapes import enclose_points, enclose_rectangle, numbers
 
 OTHER_TASKS = ("captions_", "person_keypoints_", "panoptic_", "stuff_", "image_info_", "labels_")
 
@@ -90,14 +90,14 @@ def _picture(entry: dict, place: Place, folders: list[Path]) -> Annotated:
 def _box(entry: dict, place: Place) -> Box:
     written = entry.get("bbox")
     if not written and (outline := _outline(entry.get("segmentation"))):
-        return round_points(outline)
+        return enclose_points(outline)
     bbox = numbers(written)
     if len(bbox) != 4 or min(bbox[2:]) <= 0:
         raise place.error(f"its bbox is {written!r}; it must be left, top, and a width and height above 0")
     x, y, width, height = bbox
     attributes = entry.get("attributes")  # CVAT writes the box as it was before it was turned.
     turn = numbers([attributes.get("rotation")]) if isinstance(attributes, dict) else []
-    return round_rectangle((x, y, x + width, y + height), turn[0] if turn else 0)
+    return enclose_rectangle((x, y, x + width, y + height), turn[0] if turn else 0)
 
 
 def _outline(segmentation: Any) -> list[float]:

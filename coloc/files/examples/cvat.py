@@ -21,7 +21,7 @@ from coloc.files.examples.sets import (
     warn_of_shapes,
     written_path,
 )
-from coloc.files.examples.shapes import numbers, round_ellipse, round_points, round_rectangle
+from coloc.files.examples.shapes import enclose_ellipse, enclose_points, enclose_rectangle, numbers
 
 MEASURES = {
     "box": ("xtl", "ytl", "xbr", "ybr"),
@@ -161,13 +161,13 @@ def _box(shape: Element, place: Place) -> Box:
     angle, *given = numbers([shape.get("rotation", 0), *re.split("[,;]", written)]) or [0]
     match shape.tag, given:
         case "box", [x0, y0, x1, y1] if x0 < x1 and y0 < y1:
-            return round_rectangle((x0, y0, x1, y1), angle)
+            return enclose_rectangle((x0, y0, x1, y1), angle)
         case "ellipse", [x, y, across, down]:
-            return round_ellipse(x, y, across, down, angle)
+            return enclose_ellipse(x, y, across, down, angle)
         case "mask", [x, y, width, height] if min(width, height) > 0:
             return x, y, x + width, y + height
         case "polygon", points if len(points) >= 6 and not len(points) % 2:
-            return round_points(points)
+            return enclose_points(points)
     raise place.error(
         f"its {', '.join(MEASURES[shape.tag])} ({written[:60]}) make no {shape.tag}; correct them"
     )

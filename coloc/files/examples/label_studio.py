@@ -21,7 +21,7 @@ from coloc.files.examples.sets import (
     warn_of_shapes,
     written_path,
 )
-from coloc.files.examples.shapes import numbers, round_ellipse, round_points, round_rectangle
+from coloc.files.examples.shapes import enclose_ellipse, enclose_points, enclose_rectangle, numbers
 
 LABEL_KEYS = ("rectanglelabels", "polygonlabels", "ellipselabels", "labels")
 UPLOAD_PREFIX = re.compile(r"^[0-9a-f]{8}-")
@@ -147,15 +147,15 @@ def _box(value: dict, size: tuple[float, float] | None, place: Place) -> Box:
         pairs = value["points"] if isinstance(value["points"], list) else []
         points = scaled([number for pair in pairs if isinstance(pair, list) for number in pair])
         if len(points) == 2 * len(pairs) >= 6:
-            return round_points(points)
+            return enclose_points(points)
     elif "radiusX" in value:
         if ellipse := scaled([value.get(key) for key in ("x", "y", "radiusX", "radiusY")]):
             x, y, across, down = ellipse
-            return round_ellipse(x, y, across, down, angle)
+            return enclose_ellipse(x, y, across, down, angle)
     elif rectangle := scaled([value.get(key) for key in ("x", "y", "width", "height")]):
         x, y, width, height = rectangle
         if min(width, height) > 0:
-            return round_rectangle((x, y, x + width, y + height), angle, pivot=(x, y))
+            return enclose_rectangle((x, y, x + width, y + height), angle, pivot=(x, y))
     raise place.error(f"{_outline(value)} encloses nothing; correct it, or delete it")
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from coloc.files.annotations.paths import PathIndex
 from coloc.files.spreadsheets.cells import cell_name
-from coloc.media import Frame, Source, UnreadableMedia, read_frames
+from coloc.media import Frame, Source, UnreadableMedia, first_frame, ignore_warning, read_frames
 from coloc.runtime.progress import progress_bar
 
 LEVELS = 5
@@ -49,15 +49,15 @@ def _listed(files: Sequence[Path]) -> Iterator[tuple[Path, str, int]]:
 
 
 def _confirmed(source: Source, files: dict[int, Path]) -> Iterator[tuple[Path, tuple[Source, int]]]:
-    with suppress(UnreadableMedia), closing(read_frames(source, warn=lambda _: None)) as frames:
+    with suppress(UnreadableMedia), closing(read_frames(source, ignore_warning)) as frames:
         for frame in islice(frames, max(0, *files) + 1):
             if (file := files.get(frame.index)) and _shows(file, frame):
                 yield file, (source, frame.index)
 
 
 def _shows(file: Path, frame: Frame) -> bool:
-    with suppress(UnreadableMedia), closing(read_frames(Source("", "photo", file), lambda _: None)) as frames:
-        own, other = next(frames).rgb(), frame.rgb()
+    with suppress(UnreadableMedia):
+        own, other = first_frame(Source("", "photo", file)).rgb(), frame.rgb()
         if own.shape == other.shape:
             return bool(np.abs(_cells(own) - _cells(other)).max() <= SLACK)
     return False

@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from coloc.files.annotations.paths import PathIndex
 from coloc.files.examples.origins import origins
 from coloc.files.hints import Inputs
-from coloc.media import Discovery, Source, UnreadableMedia, fingerprint, open_source
+from coloc.media import Discovery, Source, UnreadableMedia, fingerprint, ignore_warning, open_source
 from coloc.media.identify import identify
 from coloc.media.naming import printable
 from coloc.media.pictures.photos import read_photo
@@ -63,7 +63,7 @@ class ExampleSources:
     def size(self, file: Path) -> tuple[int, int]:
         """Of the upright picture."""
         if file not in self._sizes:
-            frame = read_photo(file, GLANCE, lambda _: None)
+            frame = read_photo(file, GLANCE, ignore_warning)
             self._sizes[file] = frame.width, frame.height
         return self._sizes[file]
 

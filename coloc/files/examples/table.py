@@ -14,7 +14,7 @@ from coloc.files.examples.pictures import ExampleSources, Picture
 from coloc.files.examples.sets import is_file, is_folder, written_path
 from coloc.files.hints import Inputs, check_class_column, entry_of, is_deleted, past_the_end
 from coloc.files.spreadsheets import Row, Table
-from coloc.media import Discovery, Source, UnreadableMedia, read_frames
+from coloc.media import Discovery, Source, UnreadableMedia, ignore_warning, read_frames
 
 
 def table_entries(path: Path, found: Discovery, sources: ExampleSources, notes: Notes) -> list[Entry]:
@@ -69,4 +69,4 @@ def _names_whole(row: Row, source: Source, inputs: Inputs) -> bool:
 
 
 def _all_sizes(source: Source) -> list[tuple[int, int]]:
-    return [(frame.width, frame.height) for frame in read_frames(source, warn=lambda _: None)]
+    return [(frame.width, frame.height) for frame in read_frames(source, ignore_warning)]

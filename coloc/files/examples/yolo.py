@@ -24,7 +24,7 @@ from coloc.files.examples.sets import (
     swapped,
     written_path,
 )
-from coloc.files.examples.shapes import round_points
+from coloc.files.examples.shapes import enclose_points
 
 NAME_LISTS = ("classes.txt", "obj.names", "classes.names", "_darknet.labels")
 SPLITS = ("train", "val", "valid", "test")
@@ -159,7 +159,7 @@ def _box(numbers: list[float], place: Place) -> Box:
     if not all(math.isfinite(number) and abs(number - 0.5) <= 0.5 + MOST_OVERHANG for number in numbers):
         raise place.error("the numbers must be fractions of the picture, from 0 to 1, not pixels")
     if len(numbers) > 4:
-        return round_points(numbers)
+        return enclose_points(numbers)
     x, y, width, height = numbers
     if min(width, height) <= 0:
         raise place.error("the width and the height must be above 0")
