@@ -64,9 +64,8 @@ class LiveSession:
                 f"Teach will do without the run's other examples: {error}", InputWarning, stacklevel=2
             )
         if run.has_instances and run.settings.get("hints") and os.path.exists(run.settings["hints"]):  # noqa: PTH110
-            with suppress(
-                InputError
-            ):  # Its file may be another by now. What was deleted is gone from the run.
+            # The file may be another by now. What was deleted is gone from the run all the same.
+            with suppress(InputError):
                 deleted = read_deleted(run.settings["hints"], _inputs(run))
         rows = combined(Labels(run.examples), Labels(run.hints)).rows if run.examples else run.hints
         outside = [

@@ -1,1 +1,1 @@
-"""What a person looks at: overlays, contact sheets and the report."""
+"""What a person looks at: overlays, contact sheets, the report and the review."""

@@ -35,7 +35,7 @@ class ClassCount(NamedTuple):
 
     @property
     def css_colour(self) -> str:
-        return "#" + bytes(class_colour(self.number)).hex()
+        return class_css(self.number)
 
 
 def class_colour(number: int) -> Colour:
@@ -43,6 +43,10 @@ def class_colour(number: int) -> Colour:
         return _COLOURS[number]
     red, green, blue = colorsys.hsv_to_rgb(number * _GOLDEN_RATIO % 1, 0.35 + 0.2 * (number % 3), 255)
     return round(red), round(green), round(blue)
+
+
+def class_css(number: int) -> str:
+    return "#" + bytes(class_colour(number)).hex()
 
 
 def identity_colour(identity: int) -> Colour:

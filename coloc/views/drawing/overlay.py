@@ -18,7 +18,7 @@ import numpy as np
 from coloc.core.errors import InputError
 from coloc.core.track import Track
 from coloc.footage.entries import is_intact, read_entry, write_entry
-from coloc.media import Frame, Place, Source, frames_from, read_frames
+from coloc.media import Frame, Place, Source, first_frame, frames_from, ignore_warning
 from coloc.media.frame import Size, Timing, shrunk
 from coloc.runtime.progress import report
 from coloc.views.drawing.painter import Painter
@@ -60,8 +60,7 @@ def draw_reels(source: Source, track: Track, numbers: range, folder: Path, threa
     """Those of the reels that `folder` lacks. Returns the format of all."""
     from coloc.views.drawing.encoding import Format, encode_reel
 
-    with closing(read_frames(source, _ignore)) as frames:
-        first = next(frames)
+    first = first_frame(source)
     size = shrunk((first.width, first.height), _LONGEST_SIDE)
     format = Format((size[0] + size[0] % 2, size[1] + size[1] % 2), _timing(first))  # Even, for 4:2:0 chroma.
     missing = [number for number in numbers if not is_intact(_reel_path(folder, number))]
@@ -76,7 +75,7 @@ def draw_reels(source: Source, track: Track, numbers: range, folder: Path, threa
             report(1 / len(track))
 
     place = _place_near(missing[0] * REEL_FRAMES, source, track)
-    with closing(frames_from(source, place, _ignore, threads)) as frames:
+    with closing(frames_from(source, place, ignore_warning, threads)) as frames:
         timed = _as_many_as(track, _in_step(chain([first] if place.frame else [], frames)))
         for number in missing:
             start, stop = number * REEL_FRAMES, (number + 1) * REEL_FRAMES
@@ -87,10 +86,6 @@ def draw_reels(source: Source, track: Track, numbers: range, folder: Path, threa
 
 def _reel_path(folder: Path, number: int) -> Path:
     return folder / f"reel-{number}.h5"
-
-
-def _ignore(warning: str) -> None:
-    """The run has given the source's warnings."""
 
 
 def _place_near(frame: int, source: Source, track: Track) -> Place:

@@ -74,8 +74,8 @@ def decode_previews(track: Track, frames: Sequence[int]) -> Iterator[tuple[int, 
             yield frame.index, as_jpeg(frame.rgb(SIDE))
 
 
-def as_jpeg(picture: np.ndarray, full_colour: bool = False) -> bytes:
+def as_jpeg(picture: np.ndarray, full_colour: bool = False, quality: int = QUALITY) -> bytes:
     """A JPEG usually halves the resolution of colour, which turns thin lines grey."""
     jpeg = io.BytesIO()
-    Image.fromarray(picture).save(jpeg, "JPEG", quality=QUALITY, subsampling=0 if full_colour else -1)
+    Image.fromarray(picture).save(jpeg, "JPEG", quality=quality, subsampling=0 if full_colour else -1)
     return jpeg.getvalue()

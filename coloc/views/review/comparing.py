@@ -10,6 +10,7 @@ from coloc.core.boxes import iou
 from coloc.core.detections import Detections
 
 SAME_OBJECT, SAME_PLACE = 0.5, 0.85
+"""The least IoU of two boxes on one object, and of two between which it has not moved."""
 
 
 class Difference(NamedTuple):

@@ -12,7 +12,7 @@ from coloc.core.track import Track
 from coloc.files.corrections import NOTHING, Picture
 from coloc.files.export import FORMATS
 from coloc.linking.deleting import SAME_BOX
-from coloc.views.classes import ClassCount
+from coloc.views.classes import class_css
 from coloc.views.report.command import repeated
 from coloc.views.report.timeline import play_times
 from coloc.views.review.board import Board
@@ -62,10 +62,7 @@ def describe_state(review: Review, known_version: int | None = None) -> dict[str
     board = review.board
     run, setup = board.findings.run, board.setup
     return state | {
-        "classes": [
-            {"name": name, "colour": ClassCount(name, 0, at).css_colour}
-            for at, name in enumerate(setup.classes)
-        ],
+        "classes": [{"name": name, "colour": class_css(at)} for at, name in enumerate(setup.classes)],
         "all": setup.all,
         "cut": setup.cut,
         "kind": setup.kind,

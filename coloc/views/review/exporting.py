@@ -22,10 +22,8 @@ def export_board(board: Board, folder: Path, format: str, approved_only: bool, s
         warnings.simplefilter("always", InputWarning)
         summary = export(run, format, export_folder(folder, format), stride=stride)
     said = (str(note.message) for note in notes if note.category is InputWarning)
-    return [
-        *str(summary).splitlines(),
-        *(note for note in said if "--min-score" not in note),
-    ]  # It has a cut.
+    # The page has its score cut in place of --min-score.
+    return [*str(summary).splitlines(), *(note for note in said if "--min-score" not in note)]
 
 
 def export_folder(folder: Path, format: str) -> Path:

@@ -1,20 +1,17 @@
 """The run's pictures as JPEG, upright and at any size. A clip stays open, so its next frame comes at once."""
 
-import io
 import threading
 from collections import OrderedDict
 from collections.abc import Generator
 from functools import lru_cache
 from pathlib import Path
 
-from PIL import Image
-
 from coloc.core.errors import InputError
 from coloc.core.track import Track
 from coloc.media import Frame, Source, UnreadableMedia, frames_at
 from coloc.media.rereading import CHANGED, source_again
 from coloc.media.source import Version
-from coloc.views.report.previews import SIDE, preview_key, preview_name
+from coloc.views.report.previews import SIDE, as_jpeg, preview_key, preview_name
 
 QUALITY = 90
 BEHIND, AHEAD = 12, 300
@@ -27,7 +24,7 @@ OPEN_CLIPS = 2
 class Pictures:
     def __init__(self, folder: Path) -> None:
         self._folder, self._lock = folder, threading.Lock()
-        self._reels: OrderedDict[Version, _Reel] = OrderedDict()
+        self._readers: OrderedDict[Version, _Reader] = OrderedDict()
 
     def jpeg(self, track: Track, frame: int, side: int | None = None) -> bytes:
         """Without a `side`, at the source's full resolution."""
@@ -40,28 +37,26 @@ class Pictures:
             raise InputError(
                 f"{track.path} cannot be shown: {error.reason}. Put it back as it was, or run coloc again."
             ) from error
-        jpeg = io.BytesIO()
-        Image.fromarray(picture).save(jpeg, "JPEG", quality=QUALITY, subsampling=-1 if side else 0)
-        return jpeg.getvalue()
+        return as_jpeg(picture, full_colour=not side, quality=QUALITY)
 
     def close(self) -> None:
         with self._lock:
-            while self._reels:
-                self._reels.popitem()[1].close()
+            while self._readers:
+                self._readers.popitem()[1].close()
 
     def _frame(self, track: Track, index: int) -> Frame:
         if not track.path.exists():
             raise UnreadableMedia("it has been moved or deleted")
         version = Version.of(track.path)
         if track.kind == "photo":
-            return _Reel(track, source_again(track)).frame(0)
+            return _Reader(track, source_again(track)).frame(0)
         with self._lock:
-            if version not in self._reels:
-                self._reels[version] = _Reel(track, _checked(track, version))
-            self._reels.move_to_end(version)
-            if len(self._reels) > OPEN_CLIPS:
-                self._reels.popitem(last=False)[1].close()
-            return self._reels[version].frame(index)
+            if version not in self._readers:
+                self._readers[version] = _Reader(track, _checked(track, version))
+            self._readers.move_to_end(version)
+            if len(self._readers) > OPEN_CLIPS:
+                self._readers.popitem(last=False)[1].close()
+            return self._readers[version].frame(index)
 
 
 @lru_cache(256)  # The check reads the whole file.
@@ -69,7 +64,7 @@ def _checked(track: Track, version: Version) -> Source:
     return source_again(track)
 
 
-class _Reel:
+class _Reader:
     def __init__(self, track: Track, source: Source) -> None:
         self._track, self._source = track, source
         self._recent: OrderedDict[int, Frame] = OrderedDict()

@@ -14,7 +14,7 @@ from coloc.files.corrections import Correction, Setup
 from coloc.linking.deleting import covered, remaining
 
 MOMENT, NEARBY = 3, 0.2
-"""In frames, and as an IoU."""
+"""A drawn box takes the id of an object that is within so many frames of it, at this IoU or more."""
 
 
 def as_found(instances: Instances, setup: Setup) -> Instances:

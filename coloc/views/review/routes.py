@@ -14,7 +14,7 @@ from starlette.routing import Route
 
 from coloc.core.errors import InputError
 from coloc.core.own_files import kind_strip
-from coloc.files.corrections import Correction, Mark
+from coloc.files.corrections import Correction, Mark, Picture
 from coloc.files.corrections.store import Unwritable
 from coloc.files.output.in_use import FileInUse
 from coloc.views.report.templates import ASSETS as SHARED_ASSETS
@@ -161,7 +161,7 @@ def _json(content: Any, status: int = 200) -> Response:
     return Response(json.dumps(content, separators=(",", ":")), status, media_type="application/json")
 
 
-def _pictures(pairs: Any) -> list[tuple[str, int]]:
+def _pictures(pairs: Any) -> list[Picture]:
     return [(str(source), int(frame)) for source, frame in pairs]
 
 
