@@ -1,7 +1,6 @@
 """A hints file as Labels: boxes for a picture, or word that the object is not in it."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import closing
 from dataclasses import replace
 from itertools import filterfalse
 from pathlib import Path
@@ -12,7 +11,7 @@ from coloc.core.boxes import area
 from coloc.core.labels import Box, Hint, Labels
 from coloc.files.entries import Entry, Place, consistent, warn
 from coloc.files.spreadsheets import Row, SourceNames, Table
-from coloc.media import Discovery, Source, UnreadableMedia, read_frames
+from coloc.media import Discovery, Source, UnreadableMedia, first_frame
 
 MISTAKEN_FOR_CLASS = ("label", "class_name", "class name", "classname", "classes", "category")
 VERDICT, DELETED = "verdict", "deleted"
@@ -44,8 +43,7 @@ class Inputs:
     def first_size(self, source: Source) -> tuple[int, int]:
         """One frame also tells whether a source can be read, because a source that gives any is kept."""
         if source.name not in self._sizes:
-            with closing(read_frames(source, warn=lambda _: None)) as frames:
-                frame = next(frames)
+            frame = first_frame(source)
             self._sizes[source.name] = frame.width, frame.height
         return self._sizes[source.name]
 

@@ -34,7 +34,7 @@ class Levels:
         is_camera = dtype.kind != "f" and (full is not None or pictures[0].shape[2:] == (3,))
         fair_share = 1 / 4 if is_camera else 1 / 2  # fog and dusk are meant to be dull
         if full is None:
-            full = 1 if dtype.kind in "fb" else np.iinfo(dtype).max
+            full = white_of(dtype)
         low, high = _range_in_use([_as_floats(thinned(picture)) for picture in pictures])
         overshoot = 1.25 if dtype.kind == "f" else 1  # floats let highlights run over white
         if -0.1 * full <= low and high <= overshoot * full and high - low >= fair_share * full:
@@ -54,6 +54,10 @@ class Levels:
             values = np.fmin(np.fmax(values, self.black), self.white) - self.black
             shown[rows] = np.rint(values / (self.white - self.black) * 255)
         return shown
+
+
+def white_of(dtype: np.dtype) -> int:
+    return 1 if dtype.kind in "fb" else np.iinfo(dtype).max
 
 
 def thinned(picture: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ from coloc.media.naming import printable
 from coloc.media.pictures.photos import folder_scale, open_picture, read_animation, read_photo
 from coloc.media.shots import GREY_SIDE
 from coloc.media.signatures import HEAD_BYTES, picture_format
-from coloc.media.source import Source, UnreadableMedia, reading_errors
+from coloc.media.source import Source, UnreadableMedia, ignore_warning, reading_errors
 from coloc.media.video.picture_streams import picture_stream_format
 
 _PHOTO_SIDE = 640  # no preset looks at a photo larger, so a JPEG is decoded once
@@ -56,6 +56,12 @@ def read_frames(
         yield from read_video(source.path, warn, threads)
 
 
+def first_frame(source: Source) -> Frame:
+    """Raises UnreadableMedia if there is none."""
+    with closing(read_frames(source, ignore_warning)) as frames:
+        return next(frames)
+
+
 def frames_from(
     source: Source, place: Place, warn: Callable[[str], None], threads: int = 1
 ) -> Generator[Frame, None, None]:
@@ -85,7 +91,7 @@ def frames_at(source: Source, indices: Sequence[int], times: np.ndarray) -> Gene
         for frame in _by_shortcut(source, indices, times):
             waiting.remove(frame.index)
             yield frame
-    with closing(read_frames(source, warn=_ignore)) as frames:
+    with closing(read_frames(source, warn=ignore_warning)) as frames:
         while waiting and (following := next(frames, None)):
             if following.index in waiting:
                 waiting.remove(following.index)
@@ -109,15 +115,13 @@ def expected_frames(source: Source) -> int:
 def _by_shortcut(source: Source, indices: Sequence[int], times: np.ndarray) -> Iterator[Frame]:
     if source.kind == "frames" and len(source.files) == len(times):
         scale = folder_scale(source.files)
-        yield from (read_photo(source.files[index], GREY_SIDE, _ignore, index, scale) for index in indices)
+        yield from (
+            read_photo(source.files[index], GREY_SIDE, ignore_warning, index, scale) for index in indices
+        )
     elif source.kind == "video" and not _is_picture_file(source):
         from coloc.media.video.skipping import skip_to_frames
 
         yield from skip_to_frames(source.path, indices, times)
-
-
-def _ignore(warning: str) -> None:
-    """The full pass has given the source's warnings."""
 
 
 def _is_picture_file(source: Source) -> bool:

@@ -49,6 +49,10 @@ class UnreadableMedia(InputError):
         return str(self)
 
 
+def ignore_warning(message: str) -> None:
+    """The `warn` of every reading but the run's full pass, which gives the source's warnings."""
+
+
 @contextmanager
 def reading_errors(reason: str, decoder: str | None = None) -> Iterator[None]:
     """Decoders raise almost anything on a damaged file; make it one error with a plain reason.

@@ -15,7 +15,7 @@ from coloc.media.identify import MediaFile
 from coloc.media.likeness import Change, Thumbnail
 from coloc.media.pictures.photos import open_picture, read_photo
 from coloc.media.shots import GREY_SIDE
-from coloc.media.source import UnreadableMedia
+from coloc.media.source import UnreadableMedia, ignore_warning
 
 _MIN_FRAMES = 3
 _SAMPLED_PAIRS = 12
@@ -36,7 +36,7 @@ def why_not_frames(pictures: Sequence[MediaFile]) -> str | None:
 
     @cache
     def thumbnail(index: int) -> Thumbnail:
-        return Thumbnail(read_photo(pictures[index].path, GREY_SIDE, lambda _: None).grey(GREY_SIDE))
+        return Thumbnail(read_photo(pictures[index].path, GREY_SIDE, ignore_warning).grey(GREY_SIDE))
 
     count = len(pictures)
     sampled = np.unique(np.linspace(0, count - 2, _SAMPLED_PAIRS).astype(int)).tolist()

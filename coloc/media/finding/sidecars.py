@@ -3,13 +3,12 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
 from coloc.media.identify import MediaFile
 from coloc.media.likeness import Change, Thumbnail
-from coloc.media.reading import read_frames
+from coloc.media.reading import first_frame
 from coloc.media.shots import GREY_SIDE
 from coloc.media.source import Source, UnreadableMedia
 
@@ -114,6 +113,5 @@ def _starts_alike(copy: MediaFile, original: MediaFile) -> bool:
 
 
 def _first_picture(file: MediaFile) -> tuple[int, Thumbnail]:
-    with closing(read_frames(Source(file.path.name, file.kind, file.path), lambda _: None)) as frames:
-        frame = next(frames)
-        return frame.width * frame.height, Thumbnail(frame.grey(GREY_SIDE))
+    frame = first_frame(Source(file.path.name, file.kind, file.path))
+    return frame.width * frame.height, Thumbnail(frame.grey(GREY_SIDE))

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from PIL import Image
 
-from coloc.media.levels import Levels, thinned
+from coloc.media.levels import Levels, thinned, white_of
 
 Scale = tuple[Levels, ...]
 """The levels of each channel."""
@@ -49,9 +49,9 @@ def scale_of(rasters: Sequence[Raster]) -> Scale:
     first, pictures = rasters[0], [raster.samples for raster in rasters]
     dtype, channels = first.samples.dtype, first.samples.shape[2]
     if dtype.kind == "b" or dtype == np.uint8 or channels == 4:
-        return (Levels(0, first.full or _white_of(dtype)),) * channels
+        return (Levels(0, first.full or white_of(dtype)),) * channels
     shared = Levels.of(*pictures, full=first.full)
-    is_photo = not first.are_bands and shared == Levels(0, first.full or _white_of(dtype))
+    is_photo = not first.are_bands and shared == Levels(0, first.full or white_of(dtype))
     if channels == 1 or is_photo:
         return (shared,) * channels
     own = tuple(Levels.of(*(each[..., at] for each in pictures), full=first.full) for at in range(channels))
@@ -87,7 +87,3 @@ def as_alpha(band: np.ndarray) -> np.ndarray | None:
     if not is_full or np.count_nonzero(band == opaque) < 0.25 * np.count_nonzero(band):
         return None
     return Levels(0, float(opaque)).apply(band)
-
-
-def _white_of(dtype: np.dtype) -> int:
-    return 1 if dtype.kind in "fb" else np.iinfo(dtype).max
