@@ -12,7 +12,7 @@ from scipy.optimize import linear_sum_assignment
 from coloc.core.boxes import area, centre, iou, shared_area, side, suppress_overlaps
 from coloc.pursuit.body import CERTAIN, CLEAR_SCORE, HABIT, Body, colours_in, moved_to
 from coloc.pursuit.quarry import Quarry
-from coloc.pursuit.window import PATCHES, ZoomedWindow
+from coloc.pursuit.window import WINDOW_PATCHES, ZoomedWindow
 
 LONGEST_GLIDE, LONGEST_GLIDE_IN_COMPANY = 6, 2
 UNCHANGED, RECOGNISED = 0.85, 0.55
@@ -108,7 +108,7 @@ class Chase:
         look = self._look(lens.round(picture, expected + np.tile(dither, 2)), picture)
         if look.cost >= MISSING and (self.body.misses < 2 or self.body.misses % 3 == 0):
             wide = self._look(
-                lens.round(picture, expected, WIDER, round(1.7 * PATCHES)), picture, JUMP_LEEWAY
+                lens.round(picture, expected, WIDER, round(1.7 * WINDOW_PATCHES)), picture, JUMP_LEEWAY
             )
             if wide.cost < MISSING:
                 aim = moved_to(expected, centre(wide.boxes[wide.shares[0]]))

@@ -12,7 +12,7 @@ from coloc.learning.sample import every_so_often
 from coloc.pursuit.tasks import Pursued, Pursuit, Shot, run_pursuits
 from coloc.runtime.workers import Workers
 
-MOST_LESSONS, SURE_SCORE = 4, 0.85
+MOST_LESSONS, LESSON_SCORE = 4, 0.85
 """So many of a shot's keyframes, if they score that much, teach as if they had hints."""
 
 
@@ -63,7 +63,7 @@ def left_to_choose(keyframes: Sequence[Keyframe], pursued: dict[int, Pursued]) -
         return []
     for number, found in pursued.items():
         own, start = [each for each in keyframes if each.shot == number], found.shot.frames.start
-        sure = [each for each in own if not each.label and found.scores[each.frame - start] > SURE_SCORE]
+        sure = [each for each in own if not each.label and found.scores[each.frame - start] > LESSON_SCORE]
         left += [each for each in own if each.label]
         for keyframe in every_so_often(sure, MOST_LESSONS):
             label = Label(found.boxes[None, keyframe.frame - start], (_class_name(own),), False)

@@ -1,4 +1,8 @@
-"""One box a frame, or none, from several trails: the shortest path through their temporal graph (4.10)."""
+"""One box a frame, or none, from several trails: the shortest path through their temporal graph (4.10).
+
+The solvers' oracle takes no costs on edges, and `Tolls.cheapest` would make a run that only follows hints
+load the model's compiled code. So SciPy finds it.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -77,7 +81,11 @@ def _nodes(
     hints: Mapping[int, np.ndarray],
     absent: Collection[int],
 ) -> tuple[np.ndarray, ...]:
-    """By layer. Layers count the frames from 1, and the first and the last hold a source and a sink."""
+    """Each node's layer, lane, box, score and trust, in order of layer.
+
+    Layers count the frames from 1, and the first and the last hold a source and a sink. A lane is a trail's
+    number, -1 for "no box", or -2 for a hint.
+    """
 
     def rows(at: ArrayLike, lane: int, boxes: ArrayLike, scores: ArrayLike, trust: ArrayLike) -> np.ndarray:
         return np.column_stack(np.broadcast_arrays(at, lane, *np.reshape(boxes, (-1, 4)).T, scores, trust))

@@ -34,7 +34,7 @@ PENALTY, ON_THE_OBJECT = 0.9, 3
 HINTS_SHARE, LEARNING_RATE = 0.4, 0.06
 """What the hints keep of the map for ever, and what one window takes of the rest."""
 RIM = (0.3, -0.2)
-"""How far it reaches beyond a box's edges, in its sides, at the outside and the inside."""
+"""How far a box's rim reaches beyond its edges, in the box's sides: at the outside, and at the inside."""
 MOST_VOTES, MOST_BOXES = 60, 10
 
 

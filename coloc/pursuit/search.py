@@ -31,6 +31,7 @@ class Search:
         is_resolved = side(body.box) ** 2 * PATCHES > 2 * picture[..., 0].size
         places = [self._template.anywhere(picture), *centre(movers), centre(body.box)]
         leads = [box if is_resolved else moved_to(body.box, centre(box)) for box in seen]
+        # Only the first few leads are checked, so the best of each kind of guess comes first.
         leads[1:1] = (moved_to(body.box, place) for place in places[:2])
         leads += (moved_to(body.box, place) for place in places[2:])
         checked = [self._checked(picture, lead, body) for lead in _distinct(leads)[:MOST_LEADS]]

@@ -35,7 +35,7 @@ class Trail:
 
     @classmethod
     def of(cls, chase: Chase, frames: range) -> "Trail":
-        """Sizes are smoothed, a frame ahead, since the chase's lag."""
+        """Sizes are smoothed, and taken from a frame ahead because a chase is slow to resize."""
         length = chase.length
         boxes = np.array(chase.boxes[:length])
         logs = np.log(boxes[:, 2:] - boxes[:, :2])[np.minimum(np.arange(length) + 1, length - 1)]

@@ -16,7 +16,7 @@ from coloc.features.weights import load_backbone
 from coloc.footage.scan import Scan
 from coloc.pursuit.body import CLEAR_SCORE
 from coloc.pursuit.film import ShotFilm
-from coloc.pursuit.shot import pursue
+from coloc.pursuit.pursue import pursue
 from coloc.runtime.progress import progress_bar
 from coloc.runtime.workers import Workers
 
@@ -87,6 +87,7 @@ def laid_over(tracks: Sequence[Track], pursued: Mapping[int, Pursued], always: b
 
 
 def _gapless(boxes: np.ndarray) -> np.ndarray:
+    """With straight lines through the frames that have no box."""
     shown = np.flatnonzero(~np.isnan(boxes[:, 0]))
     return np.transpose([np.interp(np.arange(len(boxes)), shown, edge[shown]) for edge in boxes.T])
 
@@ -110,10 +111,10 @@ class Pursuit:
         low, high = np.split(scan.content_in_pixels(np.array(frames)), 2, axis=1)
         corner = found["boxes"][:, :2].clip(low, high - 1)
         boxes = np.hstack([corner, found["boxes"][:, 2:].clip(corner + 1, high)])
-        odds = (found["scores"].clip(max=1.2 * CLEAR_SCORE) / (CLEAR_SCORE / 2)) ** 3
-        scores = odds / (1 + odds)
-        for frame, box in self.hints.items() if self.is_given else ():
-            boxes[frame - frames.start], scores[frame - frames.start] = box, 1
+        scores = _on_the_runs_scale(found["scores"])
+        if self.is_given:
+            for frame, box in self.hints.items():
+                boxes[frame - frames.start], scores[frame - frames.start] = box, 1
         return Pursued(self.shot, boxes, scores, found["cost"].item(), self.absent)
 
     def _pursued(self) -> dict[str, np.ndarray]:
@@ -128,6 +129,12 @@ def run_pursuits(pursuits: dict[int, Pursuit], workers: Workers) -> dict[int, Pu
         return {}
     done = progress_bar("Following", workers.map(call, pursuits.values()), len(pursuits), "shot")
     return dict(zip(pursuits, done, strict=True))
+
+
+def _on_the_runs_scale(scores: np.ndarray) -> np.ndarray:
+    """Half the quarry's score for a clear view becomes 0.5, and none reaches the 1 of the user's boxes."""
+    odds = (scores.clip(max=1.2 * CLEAR_SCORE) / (CLEAR_SCORE / 2)) ** 3
+    return odds / (1 + odds)
 
 
 def _workable(box: np.ndarray) -> np.ndarray:

@@ -48,8 +48,8 @@ class _Chosen:
 
     @classmethod
     def of(cls, keyframes: Sequence[Keyframe], scan: Scan, track: Track) -> Self:
-        boxed, rows, looks = [each for each in keyframes if track.present[each.frame]], [], []
-        for keyframe in every_so_often(boxed, MOST_KEYFRAMES):
+        rows, looks = [], []
+        for keyframe in every_so_often(_boxed(keyframes, track), MOST_KEYFRAMES):
             description = keyframe.load()
             box = within(track.boxes[keyframe.frame], scan.content_in_pixels(keyframe.frame))
             pyramid, motion = Pyramid([description["patches"]]), description.get("motion", np.zeros((1, 1)))
@@ -108,9 +108,7 @@ def pursue_movers(
         return Movers({})
 
     against_scenery = sum(chosen[number].is_idle and chosen[number].look is not None for number in seeds)
-    with_a_box = [
-        number for number, own in by_shot.items() if any(track_of[number].present[each.frame] for each in own)
-    ]
+    with_a_box = [number for number, own in by_shot.items() if _boxed(own, track_of[number])]
     movers_lead = 2 * against_scenery >= len(with_a_box)
     if not movers_lead:
         some = every_so_often(with_a_box, MOST_KEYFRAMES)
@@ -124,10 +122,16 @@ def pursue_movers(
     for number, each in seeds.items():
         shot = shots[number]
         _, absent = shot.labelled(labels.of(shot.scan.source.name))
-        if start := [at for at, frame in enumerate(each.frames) if frame not in absent][:1]:
-            hints = {int(each.frames[start[0]]): each.boxes[start[0]]}
-            pursuits[number] = Pursuit(shot, hints, absent, weights, is_given=False)
+        for frame, box in zip(each.frames.tolist(), each.boxes, strict=True):
+            if frame not in absent:
+                pursuits[number] = Pursuit(shot, {frame: box}, absent, weights, is_given=False)
+                break
     return Movers(run_pursuits(pursuits, workers), _kind(seeds, shots) if movers_lead else None)
+
+
+def _boxed(keyframes: Sequence[Keyframe], track: Track) -> list[Keyframe]:
+    present = track.present
+    return [each for each in keyframes if present[each.frame]]
 
 
 def _is_boxed_well(seeds: Seeds, track: Track, chosen: _Chosen) -> bool:

@@ -10,7 +10,7 @@ from coloc.features.colours import colour_shares
 from coloc.features.dinov2 import Backbone, patch_grid, resize
 from coloc.features.patches import unit_length
 
-PATCHES = 169
+WINDOW_PATCHES = 169
 CONTEXT = 2.2
 """How much a window is wider and taller than its object, in the object's sides."""
 SQUARING = 0.3
@@ -54,7 +54,7 @@ class Lens:
         return cls(backbone, ((box[2:] - box[:2]) / side(box)).clip(1 / 3, 3) ** (2 * SQUARING))
 
     def round(
-        self, picture: np.ndarray, box: np.ndarray, widened: float = 1, patches: int = PATCHES
+        self, picture: np.ndarray, box: np.ndarray, widened: float = 1, patches: int = WINDOW_PATCHES
     ) -> ZoomedWindow:
         """The window round `box`, pushed into the picture."""
         size, sides = np.array(picture.shape[1::-1]), box[2:] - box[:2]

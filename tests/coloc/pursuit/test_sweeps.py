@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from coloc.core.boxes import centre, iou, side
-from coloc.pursuit import shot
+from coloc.pursuit.pursue import pursue
 from tests.movies import HEIGHT, WIDTH, draw_ball, ground
 
 SCENERY = ground(0, WIDTH)
@@ -58,7 +58,7 @@ class YellowBalls:
 
 @pytest.fixture(autouse=True)
 def yellow_balls(monkeypatch):
-    monkeypatch.setattr(shot, "Quarry", YellowBalls)
+    monkeypatch.setattr("coloc.pursuit.pursue.Quarry", YellowBalls)
     YellowBalls.looks = 0
 
 
@@ -74,7 +74,7 @@ def film(count, place, twin=lambda at: None):
 
 
 def pursued(reel, true, *hinted, absent=()):
-    return shot.pursue(reel, None, {frame: true[frame] for frame in hinted or [0]}, absent)
+    return pursue(reel, None, {frame: true[frame] for frame in hinted or [0]}, absent)
 
 
 def wrong_frames(path, true):
