@@ -67,26 +67,26 @@ class Selection:
                 yield Detections(offered.boxes[[index]], offered.confidence[[index]])
 
 
-def select(model: Model, solver: str = "auto", *, rtol: float = RTOL) -> Selection:
+def select(model: Model, solver: str = "auto") -> Selection:
     """Choose a box, or none, for each keyframe. `solver` is one of `solvers.METHODS`."""
-    selection = _select(model.energy, solver, rtol, GROUP_SIZES)
+    selection = _select(model.energy, solver, GROUP_SIZES)
     return replace(selection, choice=model.layers.candidate[model.layers.starts + selection.choice])
 
 
 def select_dense(
-    objective: Quadratic, region: SimplexProduct | PathPolytope, solver: str = "auto", *, rtol: float = RTOL
+    objective: Quadratic, region: SimplexProduct | PathPolytope, solver: str = "auto"
 ) -> Selection:
     """The same for any Quadratic with a dense A, convex or not. `choice` counts within each layer."""
     if not isinstance(objective.A, np.ndarray) or objective.shape != region.shape:
         raise InputError(
             f"select_dense needs a Quadratic whose A is a dense array of side {region.starts[-1]}."
         )
-    return _select(factored(objective, region), solver, rtol, [len(objective.b)] * len(GROUP_SIZES))
+    return _select(factored(objective, region), solver, [len(objective.b)] * len(GROUP_SIZES))
 
 
-def _select(energy: Energy, solver: str, rtol: float, group_sizes: Sequence[int]) -> Selection:
+def _select(energy: Energy, solver: str, group_sizes: Sequence[int]) -> Selection:
     sample = sampled(energy)
-    relaxed, rounded = solve_and_round(sample, solver, rtol)
+    relaxed, rounded = solve_and_round(sample, solver, RTOL)
     if sample is energy:
         lower_bound = relaxed.value - relaxed.gap
     else:

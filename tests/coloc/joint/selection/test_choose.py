@@ -131,10 +131,11 @@ def test_an_unknown_solver_is_named():
         select(small_model((1, 1), 0), "simplex")
 
 
-def test_the_solver_stops_at_the_relative_gap():
+def test_the_solver_stops_at_the_relative_gap(monkeypatch):
     model = GeneratedRun(3, length=4, boxes=8, dimensions=16).model()
     for rtol in (1e-2, 1e-4):
-        history = select(model, "away", rtol=rtol).history
+        monkeypatch.setattr("coloc.joint.selection.choose.RTOL", rtol)
+        history = select(model, "away").history
         relative = history.gaps / np.abs(history.values - history.gaps)
         assert relative[-1] <= rtol < relative[:-1].min()
 
