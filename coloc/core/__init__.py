@@ -1,1 +1,1 @@
-"""The plain data that stages hand each other, box arithmetic, and errors."""
+"""The plain data that stages hand each other, box arithmetic, shared constants and errors."""

@@ -19,7 +19,7 @@ Description = Mapping[str, np.ndarray]
 
 @dataclass(frozen=True, eq=False)
 class Keyframe:
-    """A photo, or a frame that the model chooses a box for. A run lists them in order of source and frame."""
+    """A photo, or a frame that is searched for the object. A run lists them in order of source and frame."""
 
     source: int
     """Index among the run's sources."""

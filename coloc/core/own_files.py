@@ -23,8 +23,8 @@ PREVIEWS = "previews"
 KINDS = "kinds"
 CACHE = "cache"
 
-OUTSIDE = re.compile(r"^/|[:\\]|(^|/)\.\.(/|$)")
-UNREADABLE = (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError)
+_OUTSIDE = re.compile(r"^/|[:\\]|(^|/)\.\.(/|$)")
+_UNREADABLE = (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError)
 
 
 def kind_strip(number: int) -> str:
@@ -34,9 +34,9 @@ def kind_strip(number: int) -> str:
 
 def read_mark(folder: Path) -> dict[str, list[str]]:
     """Each writer's files. Copying often drops hidden files, so run.json stands in for a lost mark."""
-    with suppress(*UNREADABLE):
+    with suppress(*_UNREADABLE):
         return {writer: _inside(names) for writer, names in _listed_files(folder / MARK).items()}
-    with suppress(*UNREADABLE, IsADirectoryError):
+    with suppress(*_UNREADABLE, IsADirectoryError):
         names = _inside(_listed_files(folder / RECORD))
         return {"run": names} if RECORD in names else {}
     return {}
@@ -44,7 +44,7 @@ def read_mark(folder: Path) -> dict[str, list[str]]:
 
 def read_checksums(folder: Path) -> dict[str, str]:
     """By file, for those that were written with `guard_edits`."""
-    with suppress(*UNREADABLE):
+    with suppress(*_UNREADABLE):
         return dict(json.loads((folder / MARK).read_bytes())["checksums"])
     return {}
 
@@ -60,4 +60,4 @@ def _listed_files(path: Path) -> Any:
 
 def _inside(names: list[str]) -> list[str]:
     """Whatever a list says, no file outside its folder is coloc's to remove."""
-    return [name for name in names if not OUTSIDE.search(name)]
+    return [name for name in names if not _OUTSIDE.search(name)]

@@ -63,7 +63,7 @@ class Track:
     sizes: np.ndarray
     """(n, 2): width and height of the upright picture."""
     keyframes: np.ndarray
-    """The frames whose boxes the model chose. Optical flow carried them to the others."""
+    """The frames that the run searched. The others have their boxes from tracking."""
     cuts: np.ndarray
     """The first frame of each shot after the first."""
     fingerprint: str | None = None

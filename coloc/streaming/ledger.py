@@ -21,6 +21,7 @@ class Ledger:
         """`start` is the first frame that has no rows yet, and `bookmark` where reading starts."""
         self._start, self._bookmarks = start, deque([bookmark])
         self._frames: deque[tuple[float, int, int, bool, bool]] = deque()
+        """Each one's time, width and height, and whether it is a keyframe and follows a cut."""
 
     def noting(self, legs: Iterable[Leg]) -> Iterator[Leg]:
         for leg in legs:

@@ -30,6 +30,7 @@ from coloc.streaming.rows import Checkpoint, RowCache
 from coloc.streaming.stored import StoredTrack
 
 _PICTURE_SIDE = 640
+"""Of the picture that the linker reads colours from, and that a preview is made of."""
 
 
 class Stream(NamedTuple):
@@ -85,10 +86,8 @@ class Streamer:
         bookmark, handover = start or (None, None)
         first_wanted = 0 if handover is None else int(handover["frame"])
         threads = max(self.crew.threads // max(self.videos, 1), 1)
-        reader, ledger = (
-            LegReader(stream.source, self.pacing, bookmark, threads),
-            Ledger(len(track), bookmark),
-        )
+        reader = LegReader(stream.source, self.pacing, bookmark, threads)
+        ledger = Ledger(len(track), bookmark)
         legs = (leg for leg in ledger.noting(reader) if leg.keyframe.index >= first_wanted)
         with self.crew.helped(self.finder, helpers) as (crew, find):
             sight = partial(_sight, find=find, finder=self.finder, previews=self.previews(stream))

@@ -3,10 +3,12 @@
 similarity.py       (4.1)           boxes that look alike
 prior.py            (4.3)           boxes that look like objects
 discriminative.py   (4.6)           boxes that a classifier can tell from the rest
+appearance.py, low_rank.py          (4.1) and (4.6) as one set of factors, which row_store.py keeps
 temporal.py         (4.8), (4.9)    boxes that follow one another
 layers.py                           the variables, their weights, and hints
 absence.py                          the "no box" candidate
-build.py            (4.7), (4.12)   their sum
+settings.py                         the terms' weights
+build.py            (4.7), (4.12)   the terms' sum
 energy.py, tolls.py                 the form that the sum is kept in
 """
 

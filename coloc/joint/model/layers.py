@@ -23,6 +23,7 @@ class Layers:
     weight: np.ndarray
     """Per keyframe: how much it counts in every term. The mean is 1."""
     presence: np.ndarray
+    """Per keyframe: the preset's chance that the object is in it."""
     hinted: np.ndarray
     """Per keyframe: whether the user gave its box."""
 
@@ -31,9 +32,11 @@ class Layers:
     boxes: np.ndarray
     """Per variable; NaN for "no box"."""
     prior: np.ndarray
+    """Per variable; 1 for "no box"."""
 
     @cached_property
     def starts(self) -> np.ndarray:
+        """Per keyframe: its first variable."""
         return np.cumsum(self.sizes) - self.sizes
 
     @cached_property

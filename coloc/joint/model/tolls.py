@@ -16,7 +16,9 @@ class Tolls:
     """
 
     def __init__(self, sizes: np.ndarray, joined: np.ndarray, blocks: Iterable[np.ndarray]) -> None:
-        self.sizes, self.joined, self.starts = sizes, joined, np.append(0, np.cumsum(sizes))
+        self.sizes, self.joined = sizes, joined
+        self.starts = np.append(0, np.cumsum(sizes))
+        """Each layer's first variable, and then the number of variables."""
         self.continues = np.zeros(len(sizes), bool)
         """Per layer: whether edges join it to the one before."""
         self.continues[joined + 1] = True
