@@ -21,6 +21,7 @@ class BallEstimator(BaseEstimator, ABC):
     max_iter: int
     warm_start: bool
     _allows_nan = False
+    _guesses_radius = False
 
     def fit(self, X: Matrix, y: ArrayLike | None = None) -> Self:
         self._check_parameters()
@@ -52,6 +53,9 @@ class BallEstimator(BaseEstimator, ABC):
         """Set the fitted attributes. A warm run starts from the present ones, if their shape fits."""
 
     def _check_parameters(self) -> None:
+        """Before the data is read, so that a refused fit leaves the last one whole."""
+        if not (self.radius is None and self._guesses_radius):
+            as_positive(self.radius, "radius")
         as_limit(self.tol, "tol")
         as_count(self.max_iter, "max_iter")
         for name in ("fit_intercept", "warm_start"):
@@ -59,6 +63,10 @@ class BallEstimator(BaseEstimator, ABC):
                 raise ValueError(f"{name} must be True or False, not {getattr(self, name)!r}")
 
     def _validated(self, X: Matrix, y: Any = "no_validation", **options: Any) -> Any:
+        # scikit-learn would read the values under a mask.
+        if np.ma.is_masked(y):
+            raise ValueError("y holds masked entries; drop those samples")
+        X = as_floats(X, "X") if np.ma.is_masked(X) else X
         finite = "allow-nan" if self._allows_nan else True
         options = {"accept_sparse": ("csr", "csc", "coo"), "dtype": np.float64} | options
         if hasattr(validation, "validate_data"):

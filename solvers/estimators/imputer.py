@@ -20,8 +20,8 @@ from solvers.regions import NuclearBall
 class NuclearBallImputer(OneToOneFeatureMixin, TransformerMixin, BallEstimator):
     """Fits a matrix whose singular values add up to at most `radius`, plus a free intercept for each column.
 
-    The loss is half the mean squared error on the observed entries. NaN is missing, and so is whatever a
-    sparse X does not store. The columns should have like scales.
+    The loss is half the mean squared error on the observed entries. NaN and masked entries are missing, and
+    so is whatever a sparse X does not store. The columns should have like scales.
 
     Parameters
     ----------
@@ -39,6 +39,7 @@ class NuclearBallImputer(OneToOneFeatureMixin, TransformerMixin, BallEstimator):
 
     low_rank_: LowRankMatrix
     _allows_nan = True
+    _guesses_radius = True
 
     def __init__(
         self,

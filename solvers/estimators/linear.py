@@ -20,7 +20,7 @@ from solvers.regions import L1Ball
 
 @dataclass(frozen=True)
 class Posed:
-    """Losses of one X, from which `means` were taken, and of targets from which `offset` was."""
+    """A loss for each model. `means` were subtracted from the columns of X, and `offset` from y."""
 
     losses: list[Regression]
     means: Array
@@ -147,10 +147,11 @@ class L1BallClassifier(ClassifierMixin, L1BallModel):
         if len(classes) < 2:
             raise ValueError(f"y holds only one class, {classes[0]}; it must hold at least two")
         self.classes_, (X, means) = classes, self._centred(X)
-        losses: list[Regression] = [Logistic(X, members == int(len(classes) == 2))]
-        for member in range(1, len(classes)) if len(classes) > 2 else ():
+        first, *others = [1] if len(classes) == 2 else range(len(classes))
+        losses: list[Regression] = [Logistic(X, members == first)]
+        for member in others:
             losses.append(Logistic(losses[0].X, members == member))
-            losses[-1]._design = losses[0]._design
+            losses[-1]._design = losses[0]._design  # so that X is copied by columns only once
         return Posed(losses, means)
 
     def _solve(self, problem: Posed, is_warm: bool) -> None:

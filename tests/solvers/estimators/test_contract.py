@@ -72,3 +72,27 @@ def test_the_rest_of_the_library_loads_no_scikit_learn():
         "assert not {'sklearn', 'numba'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_a_refused_radius_leaves_the_last_fit_whole():
+    model = L1BallClassifier().fit(X, np.array(["no", "yes"])[Y])
+    before = model.predict(X)
+    with pytest.raises(ValueError, match="radius"):
+        model.set_params(radius=None).fit(X, Y)
+    assert model.predict(X).tolist() == before.tolist()
+
+
+@pytest.mark.parametrize("kind", [L1BallRegressor, L1BallClassifier])
+def test_a_linear_model_refuses_masked_entries(kind):
+    with pytest.raises(ValueError, match="X contains NaN"):
+        kind().fit(np.ma.masked_greater(X, 1), Y)
+    with pytest.raises(ValueError, match="X contains NaN"):
+        kind().fit(X, Y).predict(np.ma.masked_greater(X, 1))
+    with pytest.raises(ValueError, match="y holds masked"):
+        kind().fit(X, np.ma.masked_array(Y, X[:, 0] > 1))
+
+
+def test_the_imputer_fills_masked_entries():
+    masked = np.ma.masked_greater(X, 1)
+    filled, expected = (NuclearBallImputer().fit_transform(each) for each in (masked, masked.filled(np.nan)))
+    np.testing.assert_array_equal(filled, expected)
