@@ -36,6 +36,7 @@ def is_badly_scaled(sizes: Array) -> bool:
 
 
 def naming_overflow(states: Iterator[State], objective: Objective) -> Iterator[State]:
+    """The same states. If the method fails on data that is large enough to overflow, the error says where."""
     try:
         yield from states
     except (ArithmeticError, ValueError, RuntimeError) as error:

@@ -84,7 +84,10 @@ class LinearModel(Objective):
 
 
 class Regression(LinearModel):
-    """A loss that is a sum over the samples, so that its Hessian is X' diag(weights) X."""
+    """A loss that is a sum over the samples, so that its Hessian is X' diag(weights) X.
+
+    Its members with an underscore are for the rest of this library too: they are only kept from its users.
+    """
 
     _has_intercept = False
 
