@@ -1,7 +1,7 @@
 """`coloc run` on a video and on one ten times as long, each in a process of its own, and after a kill.
 
-The footage is a demo clip, played forwards and backwards, so that every stretch of it is as much work. Its
-frames are small, since large ones add to the memory of both runs alike, which flatters the ratio.
+The footage is a loop of a demo clip. Its frames are small, since large ones add to the memory of both runs
+alike, which flatters the ratio.
 """
 
 from pathlib import Path
@@ -9,13 +9,12 @@ from pathlib import Path
 import coloc
 from coloc.core.own_files import BOXES
 from coloc.media import discover, read_frames
-from pipelines.bench.loops import write_to_and_fro
+from pipelines.bench.loops import KILLED_AT, show_ratios, write_to_and_fro
 from pipelines.bench.speed_runs import Cost, killed_run, scratch_folder, show, timed_run
 from pipelines.demo import SCENES, write_clip
 
 _SIZE = (320, 180)
 _LOOP = 500
-_KILLED_AT = 0.6
 
 
 def long_video(data: Path, frames: int = 4000) -> None:
@@ -25,18 +24,15 @@ def long_video(data: Path, frames: int = 4000) -> None:
         clip = write_loop(scratch / "short.mp4", frames)
         short = _shown_run(clip, scratch / "short")
         long = _shown_run(write_loop(scratch / "long.mp4", 10 * frames), scratch / "long")
-        print(
-            f"{'ratio':<28}{long.seconds / short.seconds:8.2f}{long.cpu_seconds / short.cpu_seconds:8.2f}"
-            f"{long.peak_mib / short.peak_mib:10.3f}"
-        )
+        show_ratios(long, short)
 
-        killed_run(clip, scratch / "resumed", after=_KILLED_AT * short.seconds)
+        killed_run(clip, scratch / "resumed", after=KILLED_AT * short.seconds)
         resumed = timed_run(clip, scratch / "resumed")
         same = (scratch / "resumed" / BOXES).read_bytes() == (scratch / "short" / BOXES).read_bytes()
         outcome = (
             f"{resumed.seconds / short.seconds:.2f} of the short run, {'the same' if same else 'OTHER'} boxes"
         )
-        show(f"after a kill at {_KILLED_AT:.0%}", resumed, outcome)
+        show(f"after a kill at {KILLED_AT:.0%}", resumed, outcome)
 
 
 def write_loop(path: Path, frames: int) -> Path:

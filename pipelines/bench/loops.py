@@ -1,4 +1,7 @@
-"""Footage of any length in which every stretch is as much work: a few pictures, forwards and backwards."""
+"""What `long-video` and `streams` share: footage of any length, and the rows that compare its runs.
+
+The footage is a few pictures, played forwards and backwards, so that every stretch of it is as much work.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,6 +10,10 @@ import numpy as np
 
 from coloc.media.frame import Timing
 from coloc.views.drawing.encoding import Format, encode_reel, open_mp4
+from pipelines.bench.speed_runs import Cost
+
+KILLED_AT = 0.6
+"""The share of a whole run's time after which a second one is killed."""
 
 
 def write_to_and_fro(path: Path, pictures: Sequence[np.ndarray], first: Timing, frames: int) -> Path:
@@ -21,3 +28,10 @@ def write_to_and_fro(path: Path, pictures: Sequence[np.ndarray], first: Timing, 
             packets[:, 0] += start * first.duration
             video.write_reel(reel | {"packets": packets})
     return path
+
+
+def show_ratios(long: Cost, short: Cost) -> None:
+    print(
+        f"{'ratio':<28}{long.seconds / short.seconds:8.2f}{long.cpu_seconds / short.cpu_seconds:8.2f}"
+        f"{long.peak_mib / short.peak_mib:10.3f}"
+    )

@@ -1,21 +1,18 @@
 """`coloc detect` on a video and on one ten times as long, each in a process of its own, and after a kill.
 
-The footage is the demo's pond, played forwards and backwards, so that every stretch of it is as much work.
+The footage is a loop of the demo's pond.
 """
 
-from fractions import Fraction
 from pathlib import Path
 
 from coloc.core.own_files import BOXES, CACHE, DETECTOR, INSTANCES, OVERLAYS, RECORD, REPORT
-from coloc.media.frame import Timing
-from pipelines.bench.loops import write_to_and_fro
+from pipelines.bench.loops import KILLED_AT, show_ratios, write_to_and_fro
 from pipelines.bench.speed_runs import killed_run, scratch_folder, show, timed_run
-from pipelines.demo.motorcycle import FRAME_RATE
 from pipelines.demo.pond import CLIP_SEED, KOI, make_pond
 from pipelines.demo.water import Pond
+from pipelines.filming import FIRST_FRAME, FRAME_RATE
 
 _LOOP = 60
-_KILLED_AT = 0.6
 
 
 def streams(data: Path, frames: int = 300, every: str = "auto") -> None:
@@ -26,13 +23,10 @@ def streams(data: Path, frames: int = 300, every: str = "auto") -> None:
         show(f"{frames} frames", short, _sizes(scratch / "short", frames))
         long = timed_run(long_clip, scratch / "long", f"--every={every}", command=detect)
         show(f"{10 * frames} frames", long, _sizes(scratch / "long", 10 * frames))
-        print(
-            f"{'ratio':<28}{long.seconds / short.seconds:8.2f}{long.cpu_seconds / short.cpu_seconds:8.2f}"
-            f"{long.peak_mib / short.peak_mib:10.3f}"
-        )
+        show_ratios(long, short)
 
         again = long_clip, scratch / "resumed", f"--every={every}"
-        killed_run(*again, command=detect, after=_KILLED_AT * long.seconds)
+        killed_run(*again, command=detect, after=KILLED_AT * long.seconds)
         resumed = timed_run(*again, command=detect)
         names = BOXES, INSTANCES, f"{OVERLAYS}/{long_clip.name}"
         same = all(
@@ -41,13 +35,13 @@ def streams(data: Path, frames: int = 300, every: str = "auto") -> None:
         outcome = (
             f"{resumed.seconds / long.seconds:.2f} of a full run, {'the same' if same else 'OTHER'} files"
         )
-        show(f"after a kill at {_KILLED_AT:.0%}", resumed, outcome)
+        show(f"after a kill at {KILLED_AT:.0%}", resumed, outcome)
 
 
 def write_loop(path: Path, frames: int) -> Path:
     pond = Pond(CLIP_SEED, KOI)
     pictures = [pond.at(frame / FRAME_RATE)[0] for frame in range(_LOOP // 2 + 1)]
-    return write_to_and_fro(path, pictures, Timing(0, 1, Fraction(1, FRAME_RATE)), frames)
+    return write_to_and_fro(path, pictures, FIRST_FRAME, frames)
 
 
 def _detector(scratch: Path) -> Path:

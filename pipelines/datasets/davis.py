@@ -1,7 +1,6 @@
 """DAVIS 2016 as a user would bring it: MP4 files. Every frame has a true box, the extent of its mask."""
 
 import csv
-from fractions import Fraction
 from pathlib import Path
 
 import cv2
@@ -9,12 +8,9 @@ import cv2
 from coloc.core.atomic import replacing
 from coloc.files.evaluation import Truth
 from coloc.media import Source, fingerprint, read_frames
-from coloc.media.frame import Timing
 from coloc.runtime.progress import progress_bar
-from coloc.views.drawing.encoding import open_mp4
 from pipelines.datasets.groups import Group, photos_in, picture_size, reading, truth_for
-
-FRAME_RATE = 24
+from pipelines.filming import filming
 
 
 def davis(data: Path, work: Path) -> list[Group]:
@@ -52,7 +48,6 @@ def as_videos(group: Group, work: Path) -> Group:
 def _encode(clip: Source, path: Path) -> None:
     width, height = picture_size(clip.files[0])
     size = width + width % 2, height + height % 2  # H.264 takes no odd sizes.
-    first = Timing(0, 1, Fraction(1, FRAME_RATE))
-    with replacing(path) as part, open_mp4(part, size, first, sound_from=None, threads=1) as video:
+    with replacing(path) as part, filming(part, size) as add_frame:
         for frame in read_frames(clip):
-            video.write(cv2.resize(frame.rgb(), size), first._replace(start=frame.index))
+            add_frame(cv2.resize(frame.rgb(), size))

@@ -6,7 +6,6 @@ Each clip has its own ground, and its own distractor that moves too.
 import csv
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from pathlib import Path
 
 import cv2
@@ -14,10 +13,8 @@ import numpy as np
 from skimage import data
 
 from coloc.files.output.folder import hold_folder, transaction
-from coloc.media.frame import Timing
-from coloc.views.drawing.encoding import open_mp4
+from pipelines.filming import FRAME_RATE, filming
 
-FRAME_RATE = 24
 # The ground is larger than the picture by this factor, which leaves the camera room to pan.
 _PANNING_ROOM = 1.25
 
@@ -52,10 +49,10 @@ def make_clips(folder: str | Path, frames: int = 60, size: tuple[int, int] = (64
 
 def write_clip(scene: Scene, path: Path, frames: int, size: tuple[int, int]) -> list[list[int]]:
     """Film `scene` into an MP4 file, and return the motorcycle's box in each frame."""
-    first, boxes = Timing(0, 1, Fraction(1, FRAME_RATE)), []
-    with open_mp4(path, size, first, sound_from=None, threads=1) as video:
-        for frame, (picture, box) in enumerate(_film(scene, frames, size)):
-            video.write(picture, first._replace(start=frame))
+    boxes = []
+    with filming(path, size) as add_frame:
+        for picture, box in _film(scene, frames, size):
+            add_frame(picture)
             boxes.append(box)
     return boxes
 

@@ -2,17 +2,14 @@
 
 import csv
 from collections.abc import Iterator
-from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
 from PIL import Image
 
 from coloc.files.output.folder import hold_folder, transaction
-from coloc.media.frame import Timing
-from coloc.views.drawing.encoding import open_mp4
-from pipelines.demo.motorcycle import FRAME_RATE
 from pipelines.demo.water import HEIGHT, WIDTH, Pond
+from pipelines.filming import FRAME_RATE, filming
 
 EXAMPLES = 5
 KOI = 28
@@ -69,11 +66,11 @@ def _photograph(path: Path, seed: int) -> list[Row]:
 
 
 def _film(path: Path, frames: int) -> Iterator[Row]:
-    pond, first = Pond(CLIP_SEED, KOI), Timing(0, 1, Fraction(1, FRAME_RATE))
-    with open_mp4(path, (WIDTH, HEIGHT), first, sound_from=None, threads=1) as video:
+    pond = Pond(CLIP_SEED, KOI)
+    with filming(path, (WIDTH, HEIGHT)) as add_frame:
         for frame in range(frames):
             picture, seen = pond.at((frame - frames / 2) / FRAME_RATE)
-            video.write(picture, first._replace(start=frame))
+            add_frame(picture)
             yield from (Row(path.name, frame, *each) for each in seen)
 
 
