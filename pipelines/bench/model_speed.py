@@ -1,10 +1,7 @@
 """The model's solver against general QP solvers, its certificate, and its cost at scale."""
 
-import multiprocessing
-import sys
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -25,6 +22,7 @@ from pipelines.bench.model_peers import (
     solve_with_osqp,
 )
 from pipelines.bench.model_problems import GeneratedRun, RepeatedRun
+from pipelines.bench.peaks import peak_mib, print_from_new_process
 from pipelines.datasets.aeroplane import load_aeroplane
 from pipelines.datasets.davis import davis_frames
 from pipelines.datasets.photos import raccoon
@@ -134,8 +132,7 @@ def many_boxes(data: Path, counts: tuple[int, ...] = (20_000, 200_000)) -> None:
     for name, length in (("photos", 1), ("clips", 10), ("one-shot", None)):
         for keyframes in (boxes // 20 for boxes in counts):
             run = GeneratedRun(keyframes // length, length) if length else GeneratedRun(1, keyframes)
-            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-                print(pool.submit(_row_with_peak, name, run).result(), flush=True)
+            print_from_new_process(_row_with_peak, name, run)
 
 
 def real_boxes(data: Path, counts: tuple[int, ...] = (20_000, 200_000)) -> None:
@@ -151,11 +148,8 @@ def real_boxes(data: Path, counts: tuple[int, ...] = (20_000, 200_000)) -> None:
 
 
 def _row_with_peak(name: str, run: GeneratedRun) -> str:
-    import resource
-
     row = _scale_row(name, run, ModelSettings(kernel="cosine"))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
-    return f"{row} {peak:10.0f}"
+    return f"{row} {peak_mib():10.0f}"
 
 
 def _scale_row(name: str, run: GeneratedRun | RepeatedRun, settings: ModelSettings) -> str:

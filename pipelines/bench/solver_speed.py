@@ -1,9 +1,6 @@
 """The solver library beside liblinear, skglm and scikit-learn, and matrix completion at scale."""
 
-import multiprocessing
-import sys
 import warnings
-from concurrent.futures import ProcessPoolExecutor
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -12,6 +9,7 @@ import scipy.sparse as sp
 
 from coloc.core.errors import InputError
 from pipelines.bench import solver_peers
+from pipelines.bench.peaks import peak_mib, print_from_new_process
 from pipelines.bench.solver_problems import load_problem
 from pipelines.bench.solver_race import ERROR, Race
 from solvers import ConvergenceWarning, LowRankMatrix, minimize, objectives, regions
@@ -80,13 +78,10 @@ def large_completion(
     )
     print(f"{'method':10} {'seconds':>8} {'peak, GiB':>10} {'value':>9} {'gap':>9} {'held-out error':>15}")
     for method in ("auto", "fw", "heavy-ball"):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            print(pool.submit(_complete, method, shape, entries, iterations).result(), flush=True)
+        print_from_new_process(_complete, method, shape, entries, iterations)
 
 
 def _complete(method: str, shape: tuple[int, int], entries: int, iterations: int) -> str:
-    import resource
-
     rng = np.random.default_rng(0)
     truth = LowRankMatrix(rng.standard_normal((shape[0], 3)), np.ones(3), rng.standard_normal((shape[1], 3)))
     places = np.array(np.divmod(rng.choice(shape[0] * shape[1], entries + entries // 20, False), shape[1]))
@@ -96,7 +91,7 @@ def _complete(method: str, shape: tuple[int, int], entries: int, iterations: int
         ball = regions.NuclearBall(0.95 * truth.svd().weights.sum())
         result = minimize(objective, ball, method, max_iter=iterations)
     error = np.linalg.norm(result.x.predict(*unseen) - truth.predict(*unseen))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (30 if sys.platform == "darwin" else 20)
+    peak = peak_mib() / 1024
     return (
         f"{method:10} {result.history.times[-1]:8.1f} {peak:10.2f} {result.value:9.3g} {result.gap:9.3g} "
         f"{error / np.linalg.norm(truth.predict(*unseen)):15.1%}"

@@ -34,7 +34,7 @@ def test_every_solver_finishes_the_race(capsys):
 
 
 def test_many_boxes_reports_a_peak_for_each_run(capsys, monkeypatch):
-    monkeypatch.setattr(model_speed, "ProcessPoolExecutor", lambda *_: ThreadPoolExecutor(1))
+    monkeypatch.setattr("pipelines.bench.peaks.ProcessPoolExecutor", lambda *_: ThreadPoolExecutor(1))
     model_speed.many_boxes(None, counts=(400,))
     rows = [line.split() for line in capsys.readouterr().out.splitlines()[2:]]
     assert [row[:2] for row in rows] == [["photos", "400"], ["clips", "400"], ["one-shot", "400"]]
