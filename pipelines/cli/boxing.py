@@ -134,7 +134,7 @@ def demo(out: Path, **options: Any) -> None:
     from pipelines.demo.ways import typed, ways_in
 
     for number, way in enumerate(islice(ways_in(out), None if options["preset"] == "objects" else 1), 1):
-        say(f"{number}. {way.title}: {way.task}", f"   {way.command()}", "")
+        say(f"{number}. {way.title}: {way.task}", f"   {way.command(**options)}", "")
         result = _aloud(partial(coloc.localize, way.footage, **way.options, **options))
         first, *rest = str(evaluate(result, way.truth)).splitlines()
         identities = [line for line in rest if line.startswith("IDF1") and result.has_instances]

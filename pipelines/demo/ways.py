@@ -19,9 +19,10 @@ class Way(NamedTuple):
     """Paths, for `coloc.localize`."""
     truth: Path
 
-    def command(self) -> str:
+    def command(self, preset: str, weights: Path | None) -> str:
         """What a user would type to do the same."""
-        options = (word for name, path in self.options.items() for word in (f"--{name}", path))
+        given = self.options | {"preset": None if preset == "objects" else preset, "weights": weights}
+        options = (word for name, value in given.items() if value for word in (f"--{name}", value))
         return typed("run", self.footage, *options)
 
 

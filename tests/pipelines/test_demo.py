@@ -1,4 +1,5 @@
 import csv
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ import coloc
 from coloc.files.evaluation import evaluate
 from coloc.media import discover, read_frames
 from pipelines.demo import make_clips, make_pond
+from pipelines.demo.ways import Way
 
 
 def test_the_truth_is_round_the_red_motorcycle(tmp_path):
@@ -75,3 +77,11 @@ def test_an_id_stays_with_its_fish_and_the_labels_are_not_scored(pond):
     examples, scored = rows_of(pond.five_pictures), rows_of(pond.five_pictures_truth)
     assert examples + scored == rows_of(pond.truth) and len({row[0] for row in examples}) == 5
     assert rows_of(pond.one_box) == rows_of(pond.one_box_truth)[:1]
+
+
+def test_the_command_shown_has_the_options_that_the_demo_was_given():
+    way = Way("No labels", "", Path("clips"), {"out": Path("out")}, Path("truth.csv"))
+    assert way.command("objects", None) == "coloc run clips --out out"
+    assert (
+        way.command("learned", Path("w.bin")) == "coloc run clips --out out --preset learned --weights w.bin"
+    )
