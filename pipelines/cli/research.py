@@ -54,8 +54,8 @@ def reproduce(name: str, data: Path, out: Path, quick: bool) -> None:
     "--out", type=PATH, metavar="DIR", default="out/head", help="Where the features and the head go."
 )
 @click.option("--shards", type=click.IntRange(min=1), default=80, help="Of 90 training pictures each.")
-@click.option("--epochs", type=click.IntRange(min=1), default=20)
-@click.option("--seed", type=click.IntRange(min=0), default=0)
+@click.option("--epochs", type=click.IntRange(min=1), default=20, help="Passes over those pictures.")
+@click.option("--seed", type=click.IntRange(min=0), default=0, help="The same seed gives the same head.")
 def train_head(**options: Any) -> None:
     """Train the objectness head that ships with coloc. It needs the `train` extra."""
     from pipelines.training.command import train

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from coloc.core.atomic import replacing
+from coloc.core.errors import InputError
 from coloc.features.dinov2 import Backbone
 from coloc.features.network.parameters import PATCH
 from coloc.features.patches import as_bytes
@@ -15,6 +16,7 @@ from pipelines.training.views import Scene, crop, mosaic
 
 SORTS = {"voc-small": 30, "voc": 12, "mosaic": 6, "coco": 10, "generated": 32}
 """How many pictures of each sort a shard holds. Small grids are the cheapest way to variety."""
+VOC_CLASSES = 20
 
 
 class Corpus:
@@ -27,6 +29,10 @@ class Corpus:
         for photo in coco:
             for kind, cutout in cutouts(photo):
                 self._cutouts.setdefault(kind, []).append(cutout)
+        if not self._cutouts:
+            raise InputError(
+                "No COCO object has an outline to cut out. Give annotations with `segmentation`."
+            )
 
     def write_shard(self, number: int, backbone: Backbone, folder: Path) -> Path:
         """Does nothing if the shard is there, so that a stopped run resumes."""
@@ -50,7 +56,7 @@ class Corpus:
             elif sort == "coco":
                 yield crop(self._coco[random.integers(len(self._coco))], 26 * PATCH, 20 * PATCH, 0.35, random)
             elif sort == "mosaic":
-                kind = random.integers(20)
+                kind = random.integers(VOC_CLASSES)
                 photos = [photo for photo in self._voc if kind in photo.classes] or self._voc
                 yield mosaic(photos, 26 * PATCH, 20 * PATCH, random)
             else:

@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from coloc.core.errors import InputError
+from pipelines.datasets.groups import reading
 
 COCO_FIRST_CLASS = 100
 """COCO's class numbers are moved past VOC's."""
@@ -38,10 +39,11 @@ def read_voc(folder: Path, listing: Path) -> list[Photo]:
     """
     files = {path.name[:6]: path for path in sorted(folder.rglob("*.jpg"))}
     photos = []
-    for name, *numbers in map(str.split, sorted(filter(None, listing.read_text().splitlines()))):
-        if name[:6] in files and numbers:
-            rows = np.array(numbers, float).reshape(-1, 5)
-            photos.append(Photo(files[name[:6]], rows[:, :4] - (1, 1, 0, 0), rows[:, 4].astype(int)))
+    with reading(listing):
+        for name, *numbers in map(str.split, sorted(filter(str.strip, listing.read_text().splitlines()))):
+            if name[:6] in files and numbers:
+                rows = np.array(numbers, float).reshape(-1, 5)
+                photos.append(Photo(files[name[:6]], rows[:, :4] - (1, 1, 0, 0), rows[:, 4].astype(int)))
     if not photos:
         raise InputError(f"None of the photos that {listing} lists is under {folder}.")
     return photos
@@ -50,20 +52,10 @@ def read_voc(folder: Path, listing: Path) -> list[Photo]:
 def read_coco(folder: Path) -> list[Photo]:
     """The photos of every `instances_*.json` under `folder`, less those that mark a crowd as one region."""
     files = {path.name: path for path in sorted(folder.rglob("*.jpg"))}
-    photos = {}
+    photos: dict[Path, Photo] = {}
     for listing in sorted(folder.rglob("instances_*.json")):
-        content = json.loads(listing.read_text())
-        by_photo: dict[int, list[dict]] = {}
-        for annotation in content["annotations"]:
-            by_photo.setdefault(annotation["image_id"], []).append(annotation)
-        for image in content["images"]:
-            objects = by_photo.get(image["id"], [])
-            if image["file_name"] in files and objects and not any(each["iscrowd"] for each in objects):
-                boxes = np.array([each["bbox"] for each in objects], float)
-                boxes[:, 2:] += boxes[:, :2]
-                classes = COCO_FIRST_CLASS + np.array([each["category_id"] for each in objects])
-                outlines = tuple(map(_outline, objects))
-                photos[image["file_name"]] = Photo(files[image["file_name"]], boxes, classes, outlines)
+        with reading(listing):
+            photos |= {photo.path: photo for photo in _coco_photos(json.loads(listing.read_text()), files)}
     if not photos:
         raise InputError(f"{folder} holds no instances_*.json whose photos are there too.")
     return list(photos.values())
@@ -78,6 +70,19 @@ def cutouts(photo: Photo) -> Iterator[tuple[int, np.ndarray]]:
             x, y, width, height = cv2.boundingRect(mask)
             if cv2.contourArea(outline) > 0.3 * width * height:
                 yield int(kind), np.dstack([picture, mask])[y : y + height, x : x + width].copy()
+
+
+def _coco_photos(content: dict, files: dict[str, Path]) -> Iterator[Photo]:
+    by_photo: dict[int, list[dict]] = {}
+    for annotation in content["annotations"]:
+        by_photo.setdefault(annotation["image_id"], []).append(annotation)
+    for image in content["images"]:
+        objects = by_photo.get(image["id"], [])
+        if image["file_name"] in files and objects and not any(each["iscrowd"] for each in objects):
+            boxes = np.array([each["bbox"] for each in objects], float)
+            boxes[:, 2:] += boxes[:, :2]
+            classes = COCO_FIRST_CLASS + np.array([each["category_id"] for each in objects])
+            yield Photo(files[image["file_name"]], boxes, classes, tuple(map(_outline, objects)))
 
 
 def _outline(annotation: dict) -> np.ndarray | None:
