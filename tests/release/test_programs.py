@@ -73,3 +73,20 @@ def test_a_program_that_fits_along_a_path():
     tight, loose = L1BallRegressor().path(X, X @ [2, 0.5] + 3, radii=[1, 10])
     np.testing.assert_allclose([tight.coef_, loose.coef_], [[1, 0], [2, 0.5]], atol=1e-2)
     assert tight.intercept_ == pytest.approx(3, abs=1e-2) and 0 <= tight.gap_ < 1e-4
+
+
+def test_a_program_that_classifies_and_imputes():
+    """The record of names cannot see attributes that `fit` or a constructor sets."""
+    from solvers.estimators import L1BallClassifier, NuclearBallImputer
+
+    X, y = np.array([[1.0, 2], [2, 4], [3, 6], [4, 8]]), ["no", "no", "yes", "yes"]
+    assert solvers.objectives.Logistic(X, y).classes.tolist() == ["no", "yes"]
+    model = L1BallClassifier().fit(X, y)
+    assert (model.classes_.tolist(), model.coef_.shape, model.score(X, y)) == (["no", "yes"], (1, 2), 1)
+    assert model.intercept_.shape == model.gap_.shape == model.n_iter_.shape == (1,)
+
+    X[1, 1] = np.nan
+    imputer = NuclearBallImputer(radius=5)
+    assert imputer.fit_transform(X)[1, 1] == pytest.approx(4, abs=0.2)
+    assert isinstance(imputer.low_rank_, solvers.LowRankMatrix) and imputer.intercept_.shape == (2,)
+    assert imputer.radius_ == 5 and imputer.gap_ >= 0 and imputer.n_iter_ >= 1

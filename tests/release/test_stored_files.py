@@ -1,11 +1,13 @@
 """What the second release stored opens whole. The first's files are in tests/coloc/files/output."""
 
 import gzip
+import json
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
+from safetensors.numpy import load_file
 
 import coloc
 from coloc.core.labels import Hint
@@ -47,6 +49,41 @@ def test_a_run_with_every_instance(out):
     assert result.kinds == [Kind(2, 2, 3, (Crop(CLIP, 0, (10, 10, 30, 30)),))]
     assert (result.estimate, result.zoom, result.advice) == (Estimate(0.75, 0.5, 1, 4), 2, ["Try --kind 2."])
     assert result.class_names == result.detector.class_names == ("duck", "007")
+
+
+def test_the_parts_of_a_result_keep_their_names(out):
+    """Their types are not public, so the record of names lacks them."""
+    result = coloc.load(out)
+    (kind,), (hint,), (example,), estimate = result.kinds, result.hints, result.examples, result.estimate
+    (crop,) = kind.crops
+
+    assert (kind.count, kind.pictures, kind.sampled) == (2, 2, 3)
+    assert (crop.source, crop.frame, crop.box) == (CLIP, 0, (10, 10, 30, 30))
+    assert (estimate.precision, estimate.recall, estimate.pictures, estimate.instances) == (0.75, 0.5, 1, 4)
+    assert (hint.class_name, hint.id, hint.complete, example.complete) == ("duck", 7, False, True)
+
+
+@pytest.mark.filterwarnings("ignore::coloc.InputWarning")  # The footage is gone.
+def test_what_is_written_today_serves_a_reader_of_these_files(out, tmp_path):
+    coloc.load(out).save(again := tmp_path / "again", video=False)
+
+    for name in ("instances.csv", "boxes.csv"):
+        assert (again / name).read_bytes() == (out / name).read_bytes()
+    then, now = (json.loads((folder / "run.json").read_bytes()) for folder in (out, again))
+    assert then.keys() <= now.keys()
+    for member in (
+        "format_version",
+        "settings",
+        "hints",
+        "examples",
+        "estimate",
+        "zoom",
+        "advice",
+        "classes",
+    ):
+        assert now[member] == then[member], member
+    then, now = (load_file(folder / "detector.safetensors") for folder in (out, again))
+    np.testing.assert_equal({name: now[name] for name in then}, then)
 
 
 def test_a_detector_whose_head_still_means_the_same(out):
