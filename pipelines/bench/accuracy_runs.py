@@ -49,7 +49,10 @@ class Run:
     workers: Workers
 
     def tracks(self, always: bool = True, **weights: float) -> list[Track]:
-        """What `coloc run` gives, or would with these of the model's weights changed. Hints are on photos."""
+        """What `coloc run` gives, or would with these of the model's weights changed.
+
+        It follows no hint through a clip, since the benchmarks that use this give hints on photos alone.
+        """
         settings, scans = replace(self.preset.model, **weights), self.footage.scans  # type: ignore[arg-type]
         model = build_model(self.keyframes, self.candidates, settings, always)
         tracks = link(scans, self.keyframes, select(model).detections(self.keyframes, self.candidates))

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _MOST_NOTES = 10
 _MOST_CLIPS = 8
-_KINDS = {"video": "video", "frames": "frame folder", "photo": "photo"}
+_SOURCE_NOUNS = {"video": "video", "frames": "frame folder", "photo": "photo"}
 
 
 def harmless(text: object) -> str:
@@ -72,8 +72,8 @@ def summary(result: "Result", seconds: float) -> Iterator[str]:
     from coloc.views.classes import run_classes
     from coloc.views.wording import counted, estimate_in_words
 
-    kinds = Counter(track.kind for track in result.tracks)
-    sources = ", ".join(counted(kinds[kind], noun) for kind, noun in _KINDS.items() if kinds[kind])
+    counts = Counter(track.kind for track in result.tracks)
+    sources = ", ".join(counted(counts[kind], noun) for kind, noun in _SOURCE_NOUNS.items() if counts[kind])
     classes = run_classes(result.tracks)
     boxes = counted(sum(each.boxes for each in classes), "box", "boxes") if classes else "a box"
     boxed = sum(int(track.present.sum()) for track in result.tracks)
@@ -126,7 +126,7 @@ def _files(result: "Result") -> Iterator[str]:
     if result.folder is None:
         return
     files = {"Boxes:": BOXES, "Report:": REPORT}
-    if any(track.instances is not None for track in result.tracks):
+    if result.has_instances:
         files = {"Instances:": INSTANCES, **files}
         if DETECTOR in own_files(result.folder):
             files["Detector:"] = DETECTOR

@@ -69,10 +69,8 @@ def touching_pairs(
     photos, truth = [], Truth()
     for number, ground in enumerate(grounds):
         photo = Source(f"{number:03d}.jpg", "photo", folder / f"{number:03d}.jpg")
-        picture, left = (
-            ground.open().resize((640, 480)).filter(ImageFilter.GaussianBlur(6)),
-            int(random.integers(20, 120)),
-        )
+        picture = ground.open().resize((640, 480)).filter(ImageFilter.GaussianBlur(6))
+        left = int(random.integers(20, 120))
         for index in random.choice(len(clip.files), 2, replace=False):
             with (
                 Image.open(clip.files[index]) as frame,
@@ -80,10 +78,8 @@ def touching_pairs(
             ):
                 animal = Image.merge("RGBA", [*frame.split(), mask.convert("L")])
             animal = ImageOps.contain(animal.crop(animal.getbbox()), (int(random.integers(190, 270)),) * 2)
-            animal, top = (
-                ImageOps.mirror(animal) if random.random() < 0.5 else animal,
-                int(random.integers(90, 200)),
-            )
+            animal = ImageOps.mirror(animal) if random.random() < 0.5 else animal
+            top = int(random.integers(90, 200))
             picture.paste(animal, (left, top), animal)
             truth.boxes[photo.name, 0].append((left, top, left + animal.width, top + animal.height))
             left += round(0.75 * animal.width)

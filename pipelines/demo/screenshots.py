@@ -90,10 +90,8 @@ def _correct(page: Page, truth: Truth) -> str:
 def _drag(page: Page, box: np.ndarray) -> None:
     sheet = page.locator("#sheet").bounding_box()
     assert sheet is not None
-    start, end = box.reshape(2, 2) * sheet["width"] / page.evaluate("current.width") + (
-        sheet["x"],
-        sheet["y"],
-    )
+    corner = sheet["x"], sheet["y"]
+    start, end = box.reshape(2, 2) * sheet["width"] / page.evaluate("current.width") + corner
     page.mouse.move(*start)
     page.mouse.down()
     page.mouse.move(*end, steps=2)

@@ -35,8 +35,9 @@ def overview(data: Path, report: Report, quick: bool) -> None:
 
     logistic = objectives.Logistic(*generated_dense(100 if quick else 2000, 400))
     l2, l1 = regions.L2Ball(1.5), regions.L1Ball(6)
-    show("Momentum: logistic, l2 ball", logistic, l2, balls.WITH_MOMENTUM | {"AGM": {"method": "nagd"}})
-    show("Momentum: logistic, l1 ball", logistic, l1, balls.WITH_MOMENTUM | {"AGM": {"method": "nagd"}})
+    accelerated = balls.WITH_MOMENTUM | _only(balls.WITH_PROJECTION, "AGM")
+    show("Momentum: logistic, l2 ball", logistic, l2, accelerated)
+    show("Momentum: logistic, l1 ball", logistic, l1, accelerated)
     show("Heavy ball: logistic, l2 ball", logistic, l2, _only(balls.WITH_HEAVY_BALL, "FW", "WFW", "UFW"))
     averages = _only(balls.WITH_AVERAGES, "FW", "FW-SA", "FW-EA1", "FW-LA", "FW-UA")
     show("Weighted averages: logistic, l1 ball", logistic, l1, averages)
@@ -62,6 +63,5 @@ def _completion(size: int) -> tuple[objectives.Objective, regions.Region]:
     rng = np.random.default_rng(0)
     truth = rng.standard_normal((size, 3)) @ rng.standard_normal((3, size)) / size
     seen = (truth + 0.5 / size * rng.standard_normal(truth.shape)) * (rng.random(truth.shape) < 1 / 3)
-    return objectives.MatrixCompletion(sp.coo_array(seen)), regions.NuclearBall(
-        0.8 * np.linalg.norm(truth, "nuc")
-    )
+    radius = 0.8 * np.linalg.norm(truth, "nuc")
+    return objectives.MatrixCompletion(sp.coo_array(seen)), regions.NuclearBall(radius)
