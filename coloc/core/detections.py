@@ -53,6 +53,10 @@ class Detections:
     @classmethod
     def joined(cls, parts: Sequence["Detections"]) -> Self:
         """The boxes of one or more Detections that have the same class names."""
+        if len(names := {part.class_names for part in parts}) != 1:
+            raise InputError(
+                f"parts have the class names {sorted(names)}; give one or more Detections with the same names"
+            )
         columns = zip(*((part.xyxy, part.scores, part.classes, part.ids) for part in parts), strict=True)
         xyxy, scores, classes, ids = map(np.concatenate, columns)
         return cls(xyxy, scores, classes, ids, parts[0].class_names)
@@ -72,7 +76,7 @@ class Detections:
         return replace(self, xyxy=(self.xyxy.reshape(-1, 2, 2) * scale + shift).reshape(-1, 4))
 
     def to_supervision(self) -> Any:
-        """As a `supervision.Detections`, with the class names in its `data`."""
+        """As a `supervision.Detections`, with the ids as `tracker_id` and the class names in `data`."""
         try:
             import supervision
         except ModuleNotFoundError as missing:
@@ -81,6 +85,7 @@ class Detections:
             xyxy=self.xyxy.copy(),
             confidence=self.scores.copy(),
             class_id=self.classes.copy(),
+            tracker_id=self.ids.copy(),
             data={"class_name": np.array(self.class_names)[self.classes]},
         )
 

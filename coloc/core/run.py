@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from coloc.core.detections import UNNAMED
-from coloc.core.instances import Instances
 from coloc.core.labels import Box, Hint
-from coloc.core.track import Track, instance_parts
+from coloc.core.track import Track, instance_parts, instances_of
 
 MOST_CROPS = 8
 """Of one kind."""
@@ -137,7 +136,7 @@ class Run:
 
 
 def _instance_columns(track: Track) -> dict[str, np.ndarray]:
-    instances = track.instances or Instances.of([track.detections(frame) for frame in range(len(track))])
+    instances = instances_of(track)
     frames, found = instances.frames, instances.found
     return {
         "source": np.array([track.source], dtype=object).repeat(len(frames)),

@@ -69,7 +69,10 @@ class Track:
     fingerprint: str | None = None
     """A hash of the source as the run read it, if known."""
     instances: Instances | None = None
-    """Every instance, if the run looked for all. `boxes` then has the best of each frame."""
+    """Every instance, if the run looked for all. `boxes` then has the best of each frame.
+
+    Its form may change in a later release: programs read it through `detections`.
+    """
 
     def __post_init__(self) -> None:
         self.path = Path(self.path).absolute()
@@ -133,6 +136,11 @@ class Track:
 def parts_of(track: Track) -> Iterator[Part]:
     """One run of frames after another. What reads a track so can handle one that stays on disk."""
     yield Part(range(len(track)), track.times, track.boxes, track.scores, track.sizes, track.instances)
+
+
+def instances_of(track: Track) -> Instances:
+    """A one-box track has one for each box."""
+    return track.instances or Instances.of([track.detections(frame) for frame in range(len(track))])
 
 
 def instance_parts(track: Track) -> Iterator[Instances]:

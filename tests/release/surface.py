@@ -13,6 +13,8 @@ import click
 from pipelines.cli import cli
 
 MODULES = ("coloc", "solvers", "solvers.objectives", "solvers.regions", "solvers.estimators")
+UNSTABLE = {"coloc.Track.instances"}
+"""The manual says so of each."""
 
 
 def surface():
@@ -36,7 +38,9 @@ def _describe(name, thing):
     names = {*fields, *(member for base in ours for member in vars(base))}
     members = sorted(each for each in names if not (each.startswith("_") or each.endswith("_request")))
     is_made_for_users = any(field.startswith("_") for field in fields)  # so its constructor is private
-    described = {name: {"parameters": [] if is_made_for_users else _parameters(thing), "holds": members}}
+    members = [each for each in members if f"{name}.{each}" not in UNSTABLE]
+    parameters = [each for each in _parameters(thing) if f"{name}.{each.split('=')[0]}" not in UNSTABLE]
+    described = {name: {"parameters": [] if is_made_for_users else parameters, "holds": members}}
     for member in members:
         if inspect.isfunction(method := getattr(thing, member, None)) or inspect.ismethod(method):
             described[f"{name}.{member}"] = {"parameters": _parameters(method)}

@@ -10,7 +10,7 @@ from coloc.core.detections import Detections
 from coloc.core.errors import InputError
 from coloc.core.instances import Instances
 from coloc.core.run import Run
-from coloc.core.track import Track
+from coloc.core.track import Track, instances_of
 from coloc.files.corrections import Correction, Picture, Setup
 from coloc.linking.deleting import with_instances
 from coloc.views.review.merging import as_found, merged
@@ -38,7 +38,7 @@ class Findings:
         if source in self.photos:
             return Instances.of([self.photos[source]])
         if track.instances is None and source not in self._boxes:
-            self._boxes[source] = Instances.of([track.detections(frame) for frame in range(len(track))])
+            self._boxes[source] = instances_of(track)
         return track.instances or self._boxes[source]
 
     def is_of_a_kind(self, source: str) -> bool:

@@ -57,6 +57,16 @@ def test_indexing_keeps_the_columns_together(index, rows):
     assert THREE[index].class_names == ("cat", "dog")
 
 
+def test_joining_keeps_the_rows_in_order():
+    assert columns(Detections.joined([THREE[2:], THREE[:0], THREE[:2]])) == columns(THREE[[2, 0, 1]])
+
+
+@pytest.mark.parametrize("parts", [[], [THREE, Detections(BOXES, class_names=("dog", "cat"))]])
+def test_joining_never_renames_a_class(parts):
+    with pytest.raises(InputError, match="one or more Detections with the same names"):
+        Detections.joined(parts)
+
+
 def test_iterating_gives_each_box_and_stops():
     assert [one.ids.tolist() for one in THREE] == [[7], [8], [9]]
 

@@ -159,5 +159,6 @@ def test_what_it_finds_goes_to_supervision():
     found = random_detector().detect(PICTURE, 0)
     theirs = found.to_supervision()
     np.testing.assert_array_equal(theirs.xyxy, found.xyxy)
+    np.testing.assert_array_equal(theirs.tracker_id, found.ids)
     assert theirs.data["class_name"].tolist() == [("007", "浣熊")[each] for each in found.classes]
     assert len(random_detector().detect(PICTURE, 1).to_supervision()) == 0
