@@ -27,7 +27,7 @@ PHOTO_POWER = 0.15
 strength, or the temporal term would choose any box that stays as it is."""
 OBJECTNESS_WEIGHT = 0.1
 """Of the log-odds in a photo's prior. It keeps the model off poor windows that resemble one another."""
-EVEN_ODDS, ODDS_SLOPE = 3.5, 0.3799999952316284
+EVEN_ODDS, ODDS_SLOPE = 3.5, 0.38
 """The logistic regression of a photo's box being right on its log-odds, which gives its score."""
 
 

@@ -1,6 +1,5 @@
 """Every instance in the `field` clips: identities after one example, beside ByteTrack, and no labels."""
 
-import csv
 import json
 from collections.abc import Sequence
 from dataclasses import replace
@@ -30,6 +29,7 @@ from coloc.runtime.workers import start_workers
 from pipelines.bench.accuracy_runs import work_folder
 from pipelines.bench.accuracy_scores import print_table
 from pipelines.bench.peer_scripts import run_peer
+from pipelines.datasets.field import write_labels
 from pipelines.datasets.groups import required
 
 WITH_IDS, UNLABELLED = "mot-pets09", ("mot-pets09", "cdnet-highway")
@@ -56,7 +56,7 @@ def crowds(data: Path) -> None:
 
 
 def identities(folder: Path) -> None:
-    examples = _first_frame(folder)
+    examples = write_labels(folder, work_folder() / f"crowds-{folder.name}.csv")
     result = _run(folder, examples)
     (track,) = result.tracks
     found, linked = _on_every_frame(result, folder, examples)
@@ -79,15 +79,6 @@ def identities(folder: Path) -> None:
 def _run(folder: Path, examples: Path | None = None) -> "coloc.Result":
     out = work_folder() / "crowds" / folder.name
     return coloc.localize(folder / "media", out=out, all=True, examples=examples, video=False)
-
-
-def _first_frame(folder: Path) -> Path:
-    with (folder / "truth.csv").open(encoding="utf-8", newline="") as file:
-        header, *rows = csv.reader(file)
-    path = work_folder() / f"crowds-{folder.name}.csv"
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows([header, *(row for row in rows if row[1] == rows[0][1])])
-    return path
 
 
 def _on_every_frame(

@@ -1,6 +1,5 @@
 """`coloc detect` against the same command with `--every-tile`, each in a process of its own."""
 
-import csv
 import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -13,6 +12,7 @@ from coloc.files.evaluation import evaluate
 from pipelines.bench.accuracy_runs import work_folder
 from pipelines.bench.field import LOW_CUT, TEACHING
 from pipelines.bench.speed_runs import Cost, scratch_folder, show, timed_run
+from pipelines.datasets.field import write_labels
 from pipelines.datasets.groups import required
 
 ZOOMS = {"aerial-cars": 4, "chess": 2, "fish": 4, "hard-hats": 3, "penguins": 4, "potholes": 2}
@@ -43,12 +43,12 @@ Measured = tuple[Cost, dict[str, float]]
 
 def _photos(folder: Path, zoom: int, count: int, scratch: Path) -> tuple[Measured, Measured]:
     """The detector sees the first five photos alone, and is timed and scored on the next `count`."""
-    photos = sorted((folder / "media").iterdir())[: TEACHING + count]
-    for part, some in {"taught": photos[:TEACHING], "new": photos[TEACHING:]}.items():
+    photos = sorted((folder / "media").iterdir())
+    for part, some in {"taught": slice(TEACHING), "new": slice(TEACHING, TEACHING + count)}.items():
         (scratch / part).mkdir(parents=True)
-        for photo in some:
+        for photo in photos[some]:
             shutil.copy(photo, scratch / part)
-        _write_truth(folder, [photo.name for photo in some], scratch / f"{part}.csv")
+        write_labels(folder, scratch / f"{part}.csv", some)
     detector = _taught(folder.name, scratch / "taught", scratch / "taught.csv", zoom, "--as=photos")
 
     def measured(out: str, *options: str) -> Measured:
@@ -67,7 +67,7 @@ def _photos(folder: Path, zoom: int, count: int, scratch: Path) -> tuple[Measure
 def _clip(folder: Path, zoom: int, scratch: Path) -> None:
     (clip,) = (folder / "media").iterdir()
     scratch.mkdir()
-    _write_truth(folder, [clip.name], examples := scratch / "taught.csv")
+    examples = write_labels(folder, scratch / "taught.csv")
     detector = _taught(folder.name, clip, examples, zoom, f"--every={_TAUGHT_EVERY}")
 
     def measured(out: str, *options: str) -> Measured:
@@ -80,14 +80,6 @@ def _clip(folder: Path, zoom: int, scratch: Path) -> None:
     _show(folder.name, *ours, peer[0])
     _, figures = measured("peer", "--every-tile")  # Its keyframes are in the cache, so its time says nothing.
     print(f"Every tile of the same keyframes: {_listed(figures)}", flush=True)
-
-
-def _write_truth(folder: Path, sources: Sequence[str], path: Path) -> None:
-    """The true boxes on the first frame of these sources."""
-    with (folder / "truth.csv").open(encoding="utf-8", newline="") as file:
-        header, *rows = csv.reader(file)
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows([header, *(row for row in rows if row[0] in sources and row[1] == "0")])
 
 
 def _taught(name: str, footage: Path, examples: Path, zoom: int, *options: str) -> Path:

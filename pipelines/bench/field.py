@@ -1,6 +1,5 @@
 """Every instance on the `field` photo sets, with no labels and with a few. Each figure is one `localize`."""
 
-import csv
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -24,6 +23,7 @@ from coloc.presets.objects import InstancesPreset
 from coloc.runtime.workers import start_workers
 from pipelines.bench.accuracy_runs import work_folder
 from pipelines.bench.accuracy_scores import print_table
+from pipelines.datasets.field import write_labels
 from pipelines.datasets.groups import required
 
 SETS = (
@@ -84,14 +84,9 @@ def _greedily(result: "coloc.Result", folder: Path) -> float:
 
 
 def _run(folder: Path, teaching: str) -> "coloc.Result":
-    with (folder / "truth.csv").open(encoding="utf-8", newline="") as file:
-        header, *rows = csv.reader(file)
-    photos = sorted({row[0] for row in rows})[: 1 if teaching == "one picture" else TEACHING]
-    by_photo = [[row for row in rows if row[0] == photo] for photo in photos]
-    given = [row for some in by_photo for row in (some[:1] if teaching == "five boxes" else some)]
+    photos = slice(1 if teaching == "one picture" else TEACHING)
     labels = work_folder() / f"field-{folder.name}.csv"
-    with labels.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows([header, *given])
+    write_labels(folder, labels, photos, most_boxes=1 if teaching == "five boxes" else None)
     return coloc.localize(
         folder / "media",
         out=work_folder() / "field" / folder.name,

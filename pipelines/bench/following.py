@@ -13,6 +13,7 @@ from pipelines.bench.accuracy_runs import work_folder
 from pipelines.bench.accuracy_scores import corloc, overlaps, print_table
 from pipelines.bench.peer_scripts import run_peer
 from pipelines.bench.speed_runs import timed_run
+from pipelines.datasets.field import write_labels
 from pipelines.datasets.groups import required
 
 CLIPS = ("otb-crossing", "otb-dragonbaby", "otb-faceocc1", "otb-skiing", "uav-person", "uav-wakeboard7")
@@ -36,7 +37,7 @@ def following(data: Path) -> None:
 def _measure(folder: Path) -> dict[str, float]:
     with TemporaryDirectory(dir=work_folder()) as scratch:
         hints, out = Path(scratch, "hints.csv"), Path(scratch, "out")
-        hints.write_text("\n".join((folder / "truth.csv").read_text().splitlines()[:2]))
+        write_labels(folder, hints, most_boxes=1)
         cost = timed_run(folder / "media", out, "--hints", str(hints), "--no-video")
         result = coloc.load(out)
         truth = read_truth(folder / "truth.csv", result)

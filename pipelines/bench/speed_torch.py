@@ -12,10 +12,11 @@ import time
 import torch
 from transformers import Dinov2Config, Dinov2Model
 
+PATCH = 14
+
 
 def seconds_per_photo(network: Dinov2Model, photos: int, batch: int, rows: int, columns: int) -> float:
-    patch = network.config.patch_size
-    pixels = torch.randn(batch, 3, rows * patch, columns * patch)
+    pixels = torch.randn(batch, 3, rows * PATCH, columns * PATCH)
     batches = max(photos // batch, 1)
     with torch.inference_mode():
         network(pixels)
@@ -28,7 +29,8 @@ def seconds_per_photo(network: Dinov2Model, photos: int, batch: int, rows: int, 
 if __name__ == "__main__":
     photos, cores, rows, columns = map(int, sys.argv[1:])
     torch.set_num_threads(cores)
-    small = Dinov2Model(Dinov2Config(hidden_size=384, num_attention_heads=6, image_size=518, patch_size=14))
+    config = Dinov2Config(hidden_size=384, num_attention_heads=6, image_size=518, patch_size=PATCH)
+    small = Dinov2Model(config)
     # A machine's speed comes and goes, so after a short trial the better batch is timed on all the photos.
     batch = min(
         (1, 4), key=lambda batch: seconds_per_photo(small.eval(), min(photos, 12), batch, rows, columns)

@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 from scipy.io import loadmat
 
 from coloc.core.labels import Box
+from coloc.files.annotations.voc import read_object
 from coloc.files.evaluation import Truth
-from coloc.files.evaluation.voc import read_object
 from coloc.media import Source
 from pipelines.datasets.archives import fetch_folder
 from pipelines.datasets.groups import Group, photos_in, reading, required, subfolders, truth_for
