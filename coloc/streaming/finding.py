@@ -13,8 +13,8 @@ from coloc.features.network.parameters import PATCH
 from coloc.features.tiles import zoomed_grid
 from coloc.footage.entries import DamagedEntry, digest, read_entry, write_entry
 
-VERSION = 2
-"""Raise it whenever the same detector would zoom on other patches."""
+VERSION = 3
+"""Raise it whenever the same detector would find other boxes."""
 _FRAMES_PER_ENTRY = 200
 
 
@@ -49,9 +49,7 @@ class DetectorFinder:
     @classmethod
     def load(cls, path: Path, weights: Path | None, every_tile: bool) -> Self:
         detector, content = Detector.load(path), hashlib.sha256(path.read_bytes()).hexdigest()
-        return cls(
-            detector, f"detector-{content}-{'every-tile' if every_tile else VERSION}", weights, every_tile
-        )
+        return cls(detector, f"detector-{content}-{VERSION}-{every_tile}", weights, every_tile)
 
     @property
     def class_names(self) -> tuple[str, ...]:

@@ -41,6 +41,12 @@ def test_a_box_round_two_loses_to_them_although_it_is_the_best():
     assert 0 in suppress_greedily(worths, conflict).chosen
 
 
+def test_the_loser_comes_after_them_as_a_faint_runner_up_and_a_twin_does_not():
+    choice, scores = instances_among(PAIR_AND_BOTH[[0, 1, 2, 2]], np.array([0.9, 0.8, 0.8, 0.7]), np.zeros(4))
+    assert choice.chosen.tolist() == [1, 2, 0]
+    assert scores[:2].tolist() == [0.8, 0.8] and 0 < scores[2] < 0.4
+
+
 def test_of_twins_one_is_chosen_whatever_their_classes():
     conflict = conflicts(PAIR_AND_BOTH[[0, 0]], np.arange(2))
     assert choose(np.array([0.9, 0.6]), conflict).chosen.tolist() == [0]
