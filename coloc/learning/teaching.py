@@ -26,6 +26,7 @@ from coloc.learning.classes import Ordinary, fit_classifier, fit_maps
 from coloc.learning.crowding import crowded, doubting_odd_shapes
 from coloc.learning.pictures import Known, Pyramids, classes_of, unfinished
 from coloc.learning.scenery import Scenery
+from coloc.learning.sizing import sized_head
 from coloc.learning.tuning import WINDOWS_A_STEP, averaged, tune_on
 from coloc.learning.windows import draw_windows
 from coloc.runtime.progress import progress_bar, report
@@ -66,7 +67,7 @@ class Teacher:
         with progress_bar("Teaching", total=2 * steps, unit="step"):
             heads = side_by_side(lambda seed: self._tuned(parts[seed], steps, seed), range(2))
             estimate = self._estimate(heads, parts, held_out)
-            first = self._warned(self._detector(averaged(heads), given), given)
+            first = self._checked(self._detector(averaged(heads), given), given)
             return side_by_side(partial(self._labelled_by, first), unfinished(sample)), estimate
 
     def last_round(self, known: Sequence[Known]) -> Detector:
@@ -77,7 +78,7 @@ class Teacher:
         steps = self._steps(known)
         with progress_bar("Learning from the run", total=2 * steps, unit="step"):
             heads = side_by_side(lambda seed: self._tuned(known, steps, seed), (2, 3))
-        detector = self._warned(self._detector(averaged(heads), known, EVEN_SCORE), known)
+        detector = self._checked(self._detector(averaged(heads), known, EVEN_SCORE), known)
         return detector if detector.zoom == 1 else self._with_visibilities(detector, known)
 
     def _with_visibilities(self, detector: Detector, known: Sequence[Known]) -> Detector:
@@ -108,6 +109,10 @@ class Teacher:
         maps = fit_maps(known, count, self.ordinary)
         classifier = fit_classifier([each for each in known if each.is_given], count)
         return Detector(self.class_names, self.pyramids.zoom, head, maps, classifier, even_score)
+
+    def _checked(self, detector: Detector, known: Sequence[Known]) -> Detector:
+        """Corrected by what it finds in the pictures that it learned from."""
+        return self._warned(replace(detector, _head=sized_head(detector, known, self.pyramids)), known)
 
     def _warned(self, detector: Detector, known: Sequence[Known]) -> Detector:
         """With a classifier that also knows what the detector wrongly finds in the examples."""

@@ -22,7 +22,7 @@ from coloc.learning.zoom import telling_boxes, zoom_for_boxes, zoom_for_labels, 
 from coloc.presets.base import Findings, Wishes
 from coloc.runtime.threads import beside, few_at_a_time
 
-VERSION = 2
+VERSION = 3
 """Raise it whenever the same keyframes would get other candidates."""
 SAMPLE, SAMPLED_TILES = 40, 1000
 """The most pictures, and the most of their tiles, that a run labels for itself."""
