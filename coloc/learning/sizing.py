@@ -1,4 +1,4 @@
-"""Make a tuned head draw its boxes as large as the known ones.
+"""Make a tuned head draw its boxes as large as the user's.
 
 Tuning leaves them a few percent too small. A second head that learns from the first one's boxes would shrink
 them again, until small objects no longer overlap their true boxes by half.
@@ -24,7 +24,7 @@ MOST_GROWTH = 1.15
 
 
 def sized_head(detector: Detector, known: Sequence[Known], pyramids: Pyramids) -> Weights:
-    """It goes by the user's boxes, if there are any."""
+    """Found boxes are no measure, so without any of the user's the head stays as it is."""
 
     def log_ratios(picture: Known) -> np.ndarray:
         found, _ = find_instances(detector, pyramids(picture.keyframe), suppress_greedily)
@@ -35,10 +35,9 @@ def sized_head(detector: Detector, known: Sequence[Known], pyramids: Pyramids) -
         is_found = overlaps.max(axis=1) > SAME_OBJECT
         return np.log(side(picture.boxes[is_found]) / side(found.xyxy[overlaps.argmax(axis=1)[is_found]]))
 
-    boxed = [each for each in known if len(each.boxes)]
-    pictures = every_so_often([each for each in boxed if each.is_given] or boxed, MOST_PICTURES)
+    pictures = every_so_often([each for each in known if each.is_given and len(each.boxes)], MOST_PICTURES)
     ratios = np.concatenate([[], *side_by_side(log_ratios, pictures)])
-    growth = np.log(UNSEEN) + (np.median(ratios) if len(ratios) else 0)
+    growth = np.log(UNSEEN) + np.median(ratios) if len(ratios) else 0
     bias = detector._head["output.bias"].copy()
     bias[:4] += np.clip(growth, -np.log(MOST_GROWTH), np.log(MOST_GROWTH))  # the log distances to the edges
     return {**detector._head, "output.bias": bias}

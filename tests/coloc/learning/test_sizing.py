@@ -1,4 +1,4 @@
-"""A head that draws boxes of one size round every patch is given the size of the known boxes."""
+"""A head that draws boxes of one size round every patch is given the size of the user's boxes."""
 
 from dataclasses import replace
 
@@ -41,10 +41,10 @@ def test_boxes_take_the_usual_size_of_the_known_ones(wanted):
     assert side_after(detector(), known([wanted, wanted, 1.8])) == pytest.approx(wanted, rel=1e-4)
 
 
-def test_found_boxes_count_only_where_the_user_gave_none():
+def test_found_boxes_do_not_count():
     found = known([1.1] * 4, is_given=False)
     assert side_after(detector(), found, known([1.3])) == pytest.approx(1.3, rel=1e-4)
-    assert side_after(detector(), found, known([])) == pytest.approx(1.1, rel=1e-4)
+    assert UNSEEN * side_after(detector(), found, known([])) == pytest.approx(DRAWN, rel=1e-4)
 
 
 def test_one_odd_hint_cannot_blow_up_every_box():
@@ -55,4 +55,4 @@ def test_one_odd_hint_cannot_blow_up_every_box():
 def test_known_boxes_that_it_does_not_find_say_nothing(logit, sides):
     before = detector(logit)
     bias = sized_head(before, [known(sides)], lambda _: PYRAMID)["output.bias"]
-    np.testing.assert_allclose(np.exp(bias - before._head["output.bias"]), [*[UNSEEN] * 4, 1, 1], rtol=1e-5)
+    np.testing.assert_array_equal(bias, before._head["output.bias"])
