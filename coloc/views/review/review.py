@@ -101,8 +101,9 @@ class Review:
             elif not 0 <= number < len(setup.classes):
                 raise InputError(f"There is no class {number + 1}.")
             classes = checked_names([*setup.classes[:number], name, *setup.classes[number + 1 :]])
+            self._refuse_name_in_use(classes[number], number)
             now = dict(zip(setup.classes, classes, strict=False))
-            renamed = now | {first: now[last] for first, last in setup.renamed.items()}
+            renamed = {first: now[last] for first, last in setup.renamed.items()} | now
             self._save({}, replace(setup, classes=classes, renamed=renamed))
 
     def set_cut(self, cut: float) -> None:
@@ -221,6 +222,16 @@ class Review:
         }
         cut = first.cut if setup.all == first.all else setup.cut
         self.store.save(new, replace(setup, cut=cut, kind=first.kind, started=False, imported=digest))
+
+    def _refuse_name_in_use(self, name: str, number: int) -> None:
+        """Found boxes know their class by the name that it had when their run began."""
+        setup, is_teaching = self.store.setup, self.teaching.progress is not None
+        is_in_use = name in self.board.findings.class_names or (is_teaching and name in setup.renamed)
+        if is_in_use and (owner := setup.number_of(name)) != number:
+            raise InputError(
+                f"The boxes found for {setup.classes[owner]!r} still go by the name {name!r}. "
+                "It is free after the next Teach."
+            )
 
     def _refuse_moved_inputs(self) -> None:
         """A run can do without a file that is gone from a folder, unless the user has corrected it."""

@@ -148,13 +148,40 @@ def test_the_review_follows_a_new_run_in_its_folder(tmp_path):
         assert again.board.corrections == {FIRST: Correction((Mark.of(A),))}
 
 
-def test_a_name_that_was_given_up_can_be_used_again(tmp_path):
-    with opened(photos(tmp_path)) as review:
+def knowing(tmp_path, *names):
+    """A run whose first picture has a box of each of its two classes."""
+    return photos(tmp_path, {"a.png": found([A, B], classes=[0, 1], names=names)})
+
+
+@pytest.mark.parametrize("number", [1, None])
+def test_found_boxes_do_not_follow_their_old_name_to_another_class(tmp_path, number):
+    with opened(knowing(tmp_path, "cat", "dog")) as review:
         review.name_class(0, "lynx")
-        assert review.board.at_cut(*SECOND).classes.tolist() == [0]
-        review.name_class(None, "cat")
-    with opened(photos(tmp_path, {"a.png": found([A, B], classes=[0, 1], names=("cat", "lynx"))})) as taught:
-        assert taught.board.at_cut(*FIRST).classes.tolist() == [2, 0]
+        with pytest.raises(InputError, match=r"'lynx'.*'cat'.*Teach"):
+            review.name_class(number, "cat")
+        assert review.board.at_cut(*FIRST).classes.tolist() == [0, 1]
+        review.name_class(0, "cat")
+        assert review.board.setup.classes == ["cat", "dog"]
+
+
+def test_nor_do_those_of_a_teach_that_is_under_way(tmp_path):
+    with opened(knowing(tmp_path, "cat", "dog")) as review:
+        review.name_class(0, "lynx")
+        review.teach([])
+        review.name_class(0, "puma")
+        with pytest.raises(InputError, match="Teach"):
+            review.name_class(1, "lynx")
+
+
+def test_a_name_that_was_given_up_can_be_used_again_after_a_teach(tmp_path):
+    with opened(knowing(tmp_path, "cat", "dog")) as review:
+        review.name_class(0, "lynx")
+    with opened(knowing(tmp_path, "lynx", "dog")) as review:
+        review.name_class(1, "cat")
+    with opened(knowing(tmp_path, "cat", "lynx")) as review:
+        assert review.board.at_cut(*FIRST).classes.tolist() == [1, 0]
+        review.name_class(1, "fox")
+        assert review.board.at_cut(*FIRST).classes.tolist() == [1, 0]
 
 
 def test_no_teach_overwrites_an_edit_even_one_made_meanwhile(tmp_path):
