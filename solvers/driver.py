@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +24,15 @@ from solvers.scaling import naming_overflow, scaling_advice
 from solvers.start import shape_of_x, starting_point
 
 DEFAULT_TOL = 1e-6
+
+
+class Limits(NamedTuple):
+    """When to stop, as in `minimize`."""
+
+    tol: float
+    max_iter: float
+    rtol: float = 0.0
+    max_time: float = math.inf
 
 
 def minimize(
@@ -60,15 +69,38 @@ def minimize(
     -------
     Result, whose `gap` bounds its `value` minus the optimum whatever its `status`.
     """
-    started = time.perf_counter()
     _check_types(objective, callback)
     rtol, most_iterations = as_limit(rtol, "rtol"), as_limit(max_iter, "max_iter")
     tol = (0.0 if rtol else DEFAULT_TOL) if tol is None else as_limit(tol, "tol")
     max_time = math.inf if max_time is None else as_limit(max_time, "max_time")
-    region = as_region(region)
+    limits = Limits(tol, most_iterations, rtol, max_time)
+    result = run_method(objective, as_region(region), method, x0, limits, callback, **options)
+    if (status := result.status) in ("max_iter", "max_time"):
+        warnings.warn(
+            f"{result.method} reached {status} after {result.iterations} iterations "
+            f"with a gap of {result.gap:.3g}: "
+            + (scaling_advice(objective) or f"raise {status}, loosen the tolerance or try another method"),
+            ConvergenceWarning,
+            stacklevel=2,
+        )
+    return result
+
+
+def run_method(
+    objective: Objective,
+    region: Any,
+    method: str,
+    x0: Any,
+    limits: Limits,
+    callback: Callable[[State], bool | None] | None = None,
+    /,
+    **options: Any,
+) -> Result:
+    """The loop. It leaves warning of a limit to its caller, who knows which arguments the user gave."""
+    started = time.perf_counter()
     shape = shape_of_x(objective, region, x0)
     name, iterate = choose_method(method, objective, region, options)
-    problem, x = _pose(iterate, objective, region, shape, x0, tol, started + max_time)
+    problem, x = _pose(iterate, objective, region, shape, x0, limits.tol, started + limits.max_time)
     public = as_low_rank if isinstance(objective, MatrixCompletion) else lambda x: x
 
     log = []
@@ -78,11 +110,11 @@ def minimize(
         elapsed = time.perf_counter() - started
         log.append((state.value, state.gap, elapsed, problem.gradient_calls, problem.oracle_calls))
         stop = callback is not None and callback(_copy_of(state, public(problem.inside(state.x))))
-        if state.gap <= max(tol, rtol * abs(state.value - state.gap)):
+        if state.gap <= max(limits.tol, limits.rtol * abs(state.value - state.gap)):
             status = "converged"
         elif stop:
             status = "stopped"
-        elif iteration >= most_iterations:
+        elif iteration >= limits.max_iter:
             status = "max_iter"
         elif problem.out_of_time():
             status = "max_time"
@@ -92,13 +124,6 @@ def minimize(
 
     history = History(*map(np.array, zip(*log, strict=True)))
     _check_bounds(history, objective)
-    if status in ("max_iter", "max_time"):
-        warnings.warn(
-            f"{name} reached {status} after {iteration} iterations with a gap of {state.gap:.3g}: "
-            + (scaling_advice(objective) or f"raise {status}, loosen the tolerance or try another method"),
-            ConvergenceWarning,
-            stacklevel=2,
-        )
     return Result(
         x=public(problem.inside(state.x)),
         value=state.value,

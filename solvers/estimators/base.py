@@ -1,7 +1,9 @@
 """What the estimators share: fitting one radius or many, under any version of scikit-learn."""
 
+import warnings
 from abc import ABC, abstractmethod
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -10,6 +12,10 @@ from sklearn.base import BaseEstimator, clone
 from sklearn.utils import validation
 
 from solvers.arrays import Matrix, as_count, as_floats, as_limit, as_positive
+from solvers.driver import Limits, run_method
+from solvers.objectives.base import Objective
+from solvers.result import ConvergenceWarning, Result
+from solvers.scaling import scaling_advice
 
 
 class BallEstimator(BaseEstimator, ABC):
@@ -51,6 +57,19 @@ class BallEstimator(BaseEstimator, ABC):
     @abstractmethod
     def _solve(self, problem: Any, is_warm: bool) -> None:
         """Set the fitted attributes. A warm run starts from the present ones, if their shape fits."""
+
+    def _minimize(self, objective: Objective, ball: Any, start: Any, loss_at_0: float, terms: int) -> Result:
+        """The gap is that of the mean loss, where `objective` is a sum of so many `terms`."""
+        result = run_method(objective, ball, "auto", start, Limits(self.tol * loss_at_0, self.max_iter))
+        gap = result.gap / terms
+        if result.status == "max_iter":
+            warnings.warn(
+                f"{type(self).__name__} reached max_iter={self.max_iter} with a gap of {gap:.3g}: "
+                + (scaling_advice(objective) or "raise max_iter or tol"),
+                ConvergenceWarning,
+                stacklevel=2,
+            )
+        return replace(result, gap=gap)
 
     def _check_parameters(self) -> None:
         """Before the data is read, so that a refused fit leaves the last one whole."""

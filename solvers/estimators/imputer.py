@@ -9,7 +9,6 @@ from sklearn.base import OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from solvers.arrays import Array, Matrix, inner
-from solvers.driver import minimize
 from solvers.estimators.base import BallEstimator
 from solvers.low_rank import LowRankMatrix
 from solvers.objectives.completion import MatrixCompletion, observed_entries
@@ -89,9 +88,9 @@ class NuclearBallImputer(OneToOneFeatureMixin, TransformerMixin, BallEstimator):
         if is_warm and loss_at_0 and hasattr(self, "low_rank_") and self.low_rank_.shape == problem.shape:
             weights = self.low_rank_.weights
             start = replace(self.low_rank_, weights=weights / max(weights.sum() / ball.radius, 1.0))
-        result = minimize(problem, ball, x0=start, tol=self.tol * loss_at_0, max_iter=self.max_iter)
+        result = self._minimize(problem, ball, start, loss_at_0, count)
         self.low_rank_, self.radius_ = result.x.svd(), ball.radius
-        self.gap_, self.n_iter_ = result.gap / count, result.iterations
+        self.gap_, self.n_iter_ = result.gap, result.iterations
         predictions = self.low_rank_.predict(problem.rows, problem.columns)
         self.intercept_ = np.zeros(problem.shape[1])
         if isinstance(problem, CompletionWithIntercepts):

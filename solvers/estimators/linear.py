@@ -11,7 +11,6 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted
 
 from solvers.arrays import Array, Matrix, as_floats
-from solvers.driver import minimize
 from solvers.estimators.base import BallEstimator
 from solvers.objectives.intercept import WithIntercept
 from solvers.objectives.regression import LeastSquares, Logistic, Regression
@@ -60,8 +59,9 @@ class L1BallModel(BallEstimator):
         fits = []
         for loss, start in zip(problem.losses, starts, strict=True):
             objective = WithIntercept(loss) if self.fit_intercept else loss
-            tol = self.tol * objective.loss(np.zeros(loss.samples))[0]
-            result = minimize(objective, ball, x0=ball.project(start), tol=tol, max_iter=self.max_iter)
+            loss_at_0 = objective.loss(np.zeros(loss.samples))[0]
+            terms = loss.samples if isinstance(loss, LeastSquares) else 1  # Logistic is a mean already.
+            result = self._minimize(objective, ball, ball.project(start), loss_at_0, terms)
             shift = objective.intercept(result.x) if isinstance(objective, WithIntercept) else 0.0
             intercept = problem.offset + shift - problem.means @ result.x
             fits.append((result.x, intercept, result.gap, result.iterations))
@@ -102,8 +102,7 @@ class L1BallRegressor(RegressorMixin, L1BallModel):
 
     def _solve(self, problem: Posed, is_warm: bool) -> None:
         (self.coef_,), intercepts, gaps, iterations = self._fit_each(problem, is_warm)
-        self.intercept_, self.n_iter_ = intercepts.item(), iterations.item()
-        self.gap_ = gaps.item() / problem.losses[0].samples
+        self.intercept_, self.gap_, self.n_iter_ = intercepts.item(), gaps.item(), iterations.item()
 
 
 class L1BallClassifier(ClassifierMixin, L1BallModel):

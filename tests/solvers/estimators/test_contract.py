@@ -46,8 +46,11 @@ def test_a_warm_start_survives_a_smaller_radius_and_other_data(kind):
 
 @every_kind
 def test_running_out_of_iterations_warns_and_leaves_a_gap(kind):
-    with pytest.warns(ConvergenceWarning, match="max_iter"):
-        assert kind(30, tol=0, max_iter=1).fit(X, Y).gap_ > 0
+    with pytest.warns(ConvergenceWarning, match="raise max_iter or tol$") as caught:
+        model = kind(30, tol=0, max_iter=1).fit(X, Y)
+    (gap,), (warning,) = np.ravel(model.gap_), caught
+    assert gap > 0 and model.n_iter_ == 1
+    assert f"{kind.__name__} reached max_iter=1 with a gap of {gap:.3g}:" in str(warning.message)
 
 
 @every_kind
