@@ -30,7 +30,7 @@ _ROWS_AT_ONCE = 256
 
 class Choice(NamedTuple):
     chosen: np.ndarray
-    """Rising indices."""
+    """Indices of candidates."""
     objective: float
     lower_bound: float
     gap: float = 0.0

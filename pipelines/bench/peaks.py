@@ -15,4 +15,8 @@ def peak_mib() -> float:
     """Of this process, so far."""
     import resource  # Windows lacks it
 
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
+    return as_mib(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+
+
+def as_mib(ru_maxrss: int) -> float:
+    return ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)

@@ -19,6 +19,7 @@ from coloc.features.weights import load_backbone
 from coloc.media import discover, read_frames
 from coloc.presets import make_preset
 from coloc.runtime.threads import single_threaded_libraries, usable_cores
+from pipelines.bench.peaks import as_mib
 from pipelines.bench.peer_scripts import run_peer
 
 _COMMAND = "pipelines.cli"
@@ -58,8 +59,7 @@ def timed_run(footage: Path, out: Path, *options: str, command: Sequence[str] = 
             raise ChildProcessError(
                 f"`coloc {command[0]}` failed: {complaints.read().decode(errors='replace').strip()}"
             )
-    unit = 2**20 if sys.platform == "darwin" else 2**10
-    return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / unit)
+    return Cost(seconds, usage.ru_utime + usage.ru_stime, as_mib(usage.ru_maxrss))
 
 
 def killed_run(
