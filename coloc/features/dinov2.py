@@ -1,6 +1,7 @@
 """DINOv2-small: a feature and the class token's attention for each 14 x 14 patch."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Protocol
 
 import cv2
@@ -65,7 +66,7 @@ class Backbone:
     def _early_tokens(self, picture: np.ndarray, wanted: np.ndarray) -> np.ndarray:
         """The class token comes first."""
         patches = _cut_into_patches(picture, wanted) @ self.ends.projection
-        patches += _resampled(self.ends.positions, *wanted.shape)[wanted]
+        patches += _positions(self, *wanted.shape)[wanted]
         return _unmerged(self.early, np.vstack([self.ends.class_token, patches]))[0]
 
     def _features(self, tokens: np.ndarray) -> np.ndarray:
@@ -94,13 +95,14 @@ def _cut_into_patches(picture: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     return patches.reshape(-1, 3 * PATCH**2).astype(np.float32)
 
 
-def _resampled(positions: np.ndarray, rows: int, columns: int) -> np.ndarray:
-    """Bicubic, with a matrix for each axis."""
+@lru_cache(8)
+def _positions(backbone: Backbone, rows: int, columns: int) -> np.ndarray:
+    """Those of the trained grid, resampled bicubically with a matrix for each axis."""
     identity = np.eye(TRAINED_GRID, dtype=np.float32)
     down, across = (
         cv2.resize(identity, (TRAINED_GRID, size), interpolation=cv2.INTER_CUBIC) for size in (rows, columns)
     )
-    return across @ np.tensordot(down, positions, 1)
+    return across @ np.tensordot(down, backbone.ends.positions, 1)
 
 
 def _softmax(logits: np.ndarray) -> np.ndarray:

@@ -8,14 +8,14 @@ import numpy as np
 from numpy import float32
 
 from coloc.features.network.avx2.arithmetic import add_to, exponentiate, gelu, normed
-from coloc.features.network.avx2.compiling import entry, part
+from coloc.features.network.avx2.compiling import entry, loop, part
 from coloc.features.network.avx2.products import Right, multiply, pack
 from coloc.features.network.avx2.tile import TILE_ROWS
 from coloc.features.network.avx2.vectors import LANES
 from coloc.features.network.parameters import HEAD_WIDTH, HEADS, WIDTH, Affine, Layer
 
-STRIP = 8 * TILE_ROWS
-"""So many tokens go through a step together, and stay in the processor's cache."""
+STRIP, QUERIES = 16 * TILE_ROWS, 4 * TILE_ROWS
+"""So many tokens pass a step together, and so many attend together, within the processor's cache."""
 
 
 class PackedLayer(NamedTuple):
@@ -80,10 +80,14 @@ def _pack(matrix: np.ndarray, bias: np.ndarray) -> Right:
 @entry
 def _run_layer(tokens: np.ndarray, log_sizes: np.ndarray, layer: PackedLayer) -> np.ndarray:
     """Changes `tokens` in place, and gives the logits of the first one's attention."""
-    together = multiply(normed(tokens, layer.attention_gain), layer.queries_keys_values)
+    heads = np.empty((3 * HEADS, len(log_sizes), HEAD_WIDTH), float32)
+    heads[:, len(tokens) :] = 0
+    for first in range(0, len(tokens), STRIP):
+        strip = normed(tokens[first : first + STRIP], layer.attention_gain)
+        _deal_to_heads(multiply(strip, layer.queries_keys_values), first, heads)
     mixed, first_logits = np.empty_like(tokens), np.empty((HEADS, len(tokens)), float32)
     for head in range(HEADS):
-        _attend(together, log_sizes, head * HEAD_WIDTH, mixed, first_logits[head])
+        _attend(heads, log_sizes, head, mixed, first_logits[head])
 
     for first in range(0, len(tokens), STRIP):
         strip = tokens[first : first + STRIP]
@@ -96,21 +100,19 @@ def _run_layer(tokens: np.ndarray, log_sizes: np.ndarray, layer: PackedLayer) ->
 
 @part
 def _attend(
-    together: np.ndarray, log_sizes: np.ndarray, column: int, mixed: np.ndarray, first_logits: np.ndarray
+    heads: np.ndarray, log_sizes: np.ndarray, head: int, mixed: np.ndarray, first_logits: np.ndarray
 ) -> None:
-    """One head, whose channels start at `column` of the queries, the keys, the values and `mixed`."""
-    count, padded = len(together), len(log_sizes)
-    queries = _head(together, column, count)
-    keys = _head(together, column + WIDTH, padded)
-    values = _head(together, column + 2 * WIDTH, padded)
+    """Fills one head's columns of `mixed`. `heads` has every head's queries, then keys, then values."""
+    count, column = len(mixed), head * HEAD_WIDTH
+    queries, keys, values = heads[head, :count], heads[HEADS + head], heads[2 * HEADS + head]
     # Means would use up bits. The keys' changes no share (Zhang et al., "SageAttention").
     _take_mean(keys[:count])
     mean = _take_mean(values[:count])
     packed_keys = pack(_transposed(keys), log_sizes)
     packed_values = pack(values, np.zeros(HEAD_WIDTH, float32))
 
-    for first in range(0, count, STRIP):
-        logits = multiply(queries[first : first + STRIP], packed_keys)
+    for first in range(0, count, QUERIES):
+        logits = multiply(queries[first : first + QUERIES], packed_keys)
         if first == 0:
             for token in range(count):
                 first_logits[token] = logits[0, token]
@@ -122,14 +124,13 @@ def _attend(
                 target[at] = sums[row, at] * share + mean[at]
 
 
-@part
-def _head(together: np.ndarray, column: int, rows: int) -> np.ndarray:
-    own = np.zeros((rows, HEAD_WIDTH), float32)
-    for row in range(len(together)):
-        source = together[row][column:]
-        for at in range(HEAD_WIDTH):
-            own[row, at] = source[at]
-    return own
+@loop
+def _deal_to_heads(strip: np.ndarray, first: int, heads: np.ndarray) -> None:
+    for row in range(len(strip)):
+        for head in range(len(heads)):
+            source, target = strip[row][head * HEAD_WIDTH :], heads[head, first + row]
+            for at in range(HEAD_WIDTH):
+                target[at] = source[at]
 
 
 @part
