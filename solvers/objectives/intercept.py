@@ -48,6 +48,7 @@ class WithIntercept(Regression):
             low, high = (low, b) if slope > 0 else (b, high)
             step = min(max(-slope / total, -reach), reach)
             if abs(step) <= max(0.0 if self.is_quadratic else 1e-8, 4 * EPSILON * abs(b)):
+                self._intercept += step
                 break
             if self.is_quadratic and abs(slope) <= 1e-8 * np.abs(slopes).sum():
                 break
