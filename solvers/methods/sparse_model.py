@@ -17,10 +17,10 @@ from solvers.methods.newton_model import ridge_for
 from solvers.objectives.regression import Regression
 from solvers.result import State
 
-NEWCOMERS = 30  # or as many as there are non-zeros, if that is more
-NEAR = 0.5  # an unused entry is a candidate if its slope is this share of the multiplier
+NEWCOMERS = 45  # or as many as there are non-zeros, if that is more
+NEAR = 0.8  # an unused entry is a candidate if its slope is this share of the multiplier
 SHARE_OF_GAP = 0.05  # that the model's own gap may be
-ROWS_PER_ENTRY = 48
+ROWS_PER_ENTRY = 32
 MOST_IN_HESSIAN = 2500
 FEW_SWEEPS, MOST_SWEEPS = 4, 200
 SETTLED = 0.25  # a drift: the share by which the second derivatives change along a step

@@ -7,7 +7,7 @@ Regression"), with the ball in place of the penalty.
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from solvers.arrays import Array
+from solvers.arrays import Array, inner
 from solvers.methods.sparse_model import SparseModel
 from solvers.objectives.regression import Regression
 from solvers.problem import Problem
@@ -48,10 +48,13 @@ def _step(problem: Problem, objective: Regression, here: State, start: Fit, targ
     slope, ceiling = segment.slope, here.value + 1e-14 * abs(here.value)
     if end.value <= ceiling + SUFFICIENT * min(slope, 0.0):
         return end
+    change = end.predictions - start.predictions
     if slope >= 0:  # rounding spoilt the model, but not the oracle's direction
         segment = Segment(problem, here, here.vertex - here.x)
+    elif end.value < here.value and inner(end.slopes, change) <= 0:  # still falling, so no part is better
+        return end
     elif (length := segment.parabola_step(2 * (end.value - here.value - slope))) > 0.3:
-        predictions = start.predictions + length * (end.predictions - start.predictions)
+        predictions = start.predictions + length * change
         part = Fit(here.x + length * segment.direction, predictions, *objective._derivatives(predictions))
         if part.value <= ceiling + SUFFICIENT * length * slope:
             return part

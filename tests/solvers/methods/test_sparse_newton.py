@@ -124,3 +124,10 @@ def test_columns_that_a_sample_of_rows_misses_lead_no_step_out_of_the_ball(run, 
         assert [state.value for state in states] == pytest.approx(
             [objective.value(s.x) for s in states], 1e-12
         )
+
+
+def test_a_step_is_not_cut_short_while_the_loss_still_falls(run):
+    """The classes are apart, so the loss soon flattens, and gains far less than its first slope promises."""
+    objective, states = objectives.Logistic(np.array([[1.0], [-1.0]]), [1, -1]), []
+    run(objective, regions.L1Ball(4.9), callback=states.append)
+    assert states[1].x == pytest.approx([4.9])
