@@ -51,6 +51,16 @@ def test_a_run_with_every_instance(out):
     assert result.class_names == result.detector.class_names == ("duck", "007")
 
 
+def test_what_a_detector_found_in_new_footage(out):
+    result = coloc.load(out / "detected")
+
+    rows = result.instances()
+    assert (list(rows["frame"]), list(rows["id"])) == ([0, 1, 2, 3], [1, 1, 1, 1])
+    assert result.tracks[0].boxes[1].tolist() == [27.37, 87.47, 132.66, 156.82]
+    assert (result.settings["every_tile"], result.solver.method, result.detector) == (False, "none", None)
+    assert np.isnan(result.solver.certified_gap)
+
+
 def test_the_parts_of_a_result_keep_their_names(out):
     """Their types are not public, so the record of names lacks them."""
     result = coloc.load(out)
