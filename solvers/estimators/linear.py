@@ -24,6 +24,8 @@ class Posed:
     losses: list[Regression]
     means: Array
     offset: float = 0.0
+    terms: int = 1
+    """Each loss is the mean loss times this."""
 
 
 class L1BallModel(BallEstimator):
@@ -60,8 +62,7 @@ class L1BallModel(BallEstimator):
         for loss, start in zip(problem.losses, starts, strict=True):
             objective = WithIntercept(loss) if self.fit_intercept else loss
             loss_at_0 = objective.loss(np.zeros(loss.samples))[0]
-            terms = loss.samples if isinstance(loss, LeastSquares) else 1  # Logistic is a mean already.
-            result = self._minimize(objective, ball, ball.project(start), loss_at_0, terms)
+            result = self._minimize(objective, ball, ball.project(start), loss_at_0, problem.terms)
             shift = objective.intercept(result.x) if isinstance(objective, WithIntercept) else 0.0
             intercept = problem.offset + shift - problem.means @ result.x
             fits.append((result.x, intercept, result.gap, result.iterations))
@@ -98,7 +99,7 @@ class L1BallRegressor(RegressorMixin, L1BallModel):
         X, y = self._validated(X, y, y_numeric=True)
         (X, means), y = self._centred(X), as_floats(y, "y")
         offset = float(np.median(y)) if self.fit_intercept else 0.0  # a constant y becomes exactly 0
-        return Posed([LeastSquares(X, y - offset)], means, offset)
+        return Posed([LeastSquares(X, y - offset)], means, offset, terms=len(y))
 
     def _solve(self, problem: Posed, is_warm: bool) -> None:
         (self.coef_,), intercepts, gaps, iterations = self._fit_each(problem, is_warm)

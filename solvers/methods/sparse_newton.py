@@ -43,7 +43,7 @@ def sparse_newton(problem: Problem, x: Array) -> Iterator[State]:
 
 
 def _step(problem: Problem, objective: Regression, here: State, start: Fit, target: Array) -> Fit:
-    """The whole way if that gains enough, else to a parabola's minimum, else as far as is best."""
+    """The whole way if that gains enough or is best, else to a parabola's minimum, else by a line search."""
     segment, end = Segment(problem, here, target - here.x), _fit(objective, target)
     slope, ceiling = segment.slope, here.value + 1e-14 * abs(here.value)
     if end.value <= ceiling + SUFFICIENT * min(slope, 0.0):
