@@ -184,6 +184,16 @@ def test_a_name_that_was_given_up_can_be_used_again_after_a_teach(tmp_path):
         assert review.board.at_cut(*FIRST).classes.tolist() == [1, 0]
 
 
+def test_so_can_a_new_class_take_it(tmp_path):
+    with opened(photos(tmp_path)) as review:
+        review.name_class(0, "lynx")
+        assert review.board.at_cut(*SECOND).classes.tolist() == [0]
+    with opened(knowing(tmp_path, "lynx", "dog")) as review:
+        review.name_class(None, "cat")
+    with opened(knowing(tmp_path, "cat", "lynx")) as taught:
+        assert taught.board.at_cut(*FIRST).classes.tolist() == [2, 0]
+
+
 def test_no_teach_overwrites_an_edit_even_one_made_meanwhile(tmp_path):
     near_a, near_c = (11, 11, 31, 41), (100, 56, 120, 95)
     with opened(photos(tmp_path)) as review:
